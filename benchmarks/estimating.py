@@ -6,6 +6,7 @@ python benchmarks/estimating.py coverage   the share of simulated studies whose 
 
 import sys
 import tempfile
+import time
 import timeit
 import tracemalloc
 from collections.abc import Callable
@@ -37,7 +38,7 @@ def simulated(size: int, fractional: bool = False) -> Steps:
 
 
 def quick(steps: Steps) -> list[Any]:
-    stack = bootstrap.resample(steps, N, 0, RESAMPLES, rng)
+    stack = bootstrap.resample(steps, N, np.eye(N, 1), RESAMPLES, rng)
     return [bootstrap.limits(x) for x in bootstrap.solve(stack) if len(x)]
 
 
@@ -58,7 +59,7 @@ def loop(steps: Steps) -> list[Any]:
 
 
 def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
-    return min(timeit.repeat(work, number=1, repeat=repeats))
+    return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=repeats))
 
 
 def speed(file: Path, most: int) -> None:
@@ -71,19 +72,23 @@ def speed(file: Path, most: int) -> None:
     forms = {
         "a row a step": partial(estimate, fate="fate"),
         "a row a census": partial(estimate, id="tag", time="year"),
+        "columns for each census": partial(estimate, stage="stage*", offspring="young*"),
     }
     for form, work in forms.items():
         for size in (most // 100, most // 10, most):
             if "step" in form:
                 file.write_text("stage,fate,young\n")
                 rows = [*map("{},{},{}\n".format, *simulated(size))]
+            elif "columns" in form:  # each of the two censuses counts as a row
+                file.write_text("stage2021,stage2022,young2021\n")
+                rows = [*map("{},{},{}\n".format, *simulated(size // 2))]
             else:
                 file.write_text("tag,year,stage,young\n")
                 pair = "{0},1,{1},{3}\n{0},2,{2},0\n"
                 rows = [*map(pair.format, range(size), *simulated(size // 2))]
             with file.open("a") as opened:
                 opened.writelines(rows)
-            took = seconds(work)
+            took = seconds(work, 2)
             tracemalloc.start()
             work()
             peak = tracemalloc.get_traced_memory()[1] / 1e6

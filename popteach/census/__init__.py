@@ -1,31 +1,31 @@
 """From census records to a matrix, with bootstrap limits (chapter 15).
 
+choices.py     The arguments, checked
+layouts.py     Every layout to columns of stages, with sizes.py to cut sizes into classes
+slips.py       Habits and slips in the columns of plots and tags
 coding.py      What the cells mean
 histories.py   Each individual's rows, checked and linked
 sample.py      Rows to steps
-fitting.py     Steps to an estimate, with its cautions
+newcomers.py   Who is new, and where the study has breaks
+recruits.py    Fates counted, and recruits shared among the parents
+entries.py     Where offspring go, and entries known from other work
+fitting.py     Steps to an estimate
+cautions.py    Signs that it should not be trusted
 bootstrap.py   The arithmetic
 result.py      How an estimate shows
+guess.py       The layout that a file seems to have
 """
 
-import os
-from functools import partial
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from popteach.census import coding
+from popteach.census.choices import Choices
 from popteach.census.fitting import fit
 from popteach.census.result import Estimate
-from popteach.census.sample import READINGS, sample
-from popteach.maths.support import validation as valid
+from popteach.census.sample import Sample
 from popteach.maths.support.progress import progress
-from popteach.maths.support.steps import as_step
-from popteach.maths.support.validation import ModelError, Seed
-from popteach.reading.census_records import Column, read_columns, tidy
+from popteach.maths.support.validation import ModelError, Seed, refuse_past
 
-PERIODS = "year|yr|time|period|census|date"  # headings that are looked at, only to warn
 MAX_GROUPS = 100
 
 
@@ -34,15 +34,19 @@ def estimate(
     *,
     stage: str,
     fate: str | None = None,
-    offspring: str,
-    dead: Any,
+    offspring: str | list[str],
+    dead: Any = None,
+    survived: str | None = None,
     id: str | list[str] | None = None,
     time: str | None = None,
     stages: Any = None,
+    breaks: Any = None,
+    dormant: bool = False,
     missing: str | None = None,
     alive: Any = None,
     blank_offspring: str | None = None,
-    offspring_stage: str | None = None,
+    offspring_stage: Any = None,
+    known: Any = None,
     recruits: float | str | None = None,
     where: Any = None,
     by: str | None = None,
@@ -59,12 +63,25 @@ def estimate(
     records : a file, pasted text, or a dictionary of columns
     stage, fate, offspring : str
         The columns for an individual's stage, its stage one step later, and its offspring.
+        If each census has its own columns, write * for the census, as in "stage*" and "pods*",
+        and give no `fate`. `offspring` may be a list, with an `offspring_stage` for each column.
     dead : str or list
-        How the dead are coded.
+        How the dead are coded. Before an individual is first seen, it means not yet there.
+    survived : str
+        In place of `dead`, a column that holds 1 or yes for alive, and 0 or no for dead.
     id, time : str
         In place of `fate`, where a row is one individual at one census. `id` may be a list.
     stages : list, optional
         In order. Offspring enter the first, unless you name an `offspring_stage`.
+    breaks : list, optional
+        Cut sizes into classes. [2, 8] gives "up to 2", "up to 8" and "above 8".
+    dormant : bool
+        Count an individual as dormant if it has the code for dead between two sightings.
+    offspring_stage : str, list or dict, optional
+        With ``recruits="new"``, the stages whose newcomers count. Otherwise several stages need
+        their shares of the offspring: {"seed": 0.3, "seedling": 0.05}, or "seed=0.3" in a list.
+    known : str, list or dict, optional
+        Entries from other work: {"seed to seed": 0.3}, or "seed to seed = 0.3".
     missing : "drop", "dead" or "dead-unless-seen"
         Needed if any fate is blank, NA or "missing".
     alive : str or list, optional
@@ -73,7 +90,8 @@ def estimate(
         Whether a blank means none, or not counted.
     recruits : number or "new", optional
         Share this many recruits in proportion to `offspring`, which may then count flowers.
-        "new" counts the individuals that are first seen in the stage that offspring enter.
+        "new" counts the individuals that are first seen in a stage that offspring enter,
+        or all the rows that have a fate but no earlier stage.
     where : dict, str or list, optional
         The rows at which steps begin: {"site": "A", "year": range(1, 12)}, or "year!=12".
     by : str, optional
@@ -87,102 +105,16 @@ def estimate(
     array([[0. , 1. ],
            [0.5, 0.5]])
     """
-    ids, tests, step = coding.listed(id), coding.conditions(where), as_step(step)
-    linked = bool(ids and time)
-    if not (fate or linked):
-        raise ModelError("Name the column of fates with --fate, or else give --id and --time.")
-    if len({stage, fate, offspring}) < 3 or not coding.listed(dead):
-        raise ModelError(
-            "Give a code for dead, and different columns for stage, fate and offspring."
-        )
-    recruits = _check_options(missing, blank_offspring, recruits, fate, linked, by)
-    resamples = valid.as_count("resamples", resamples, 100, 100_000)
-
-    names = [stage, fate, offspring, *ids, time, by, *(test.column for test in tests)]
-    if not (stage and offspring and all(isinstance(x, str | None) for x in names)):
-        raise ModelError('Name each column by its heading, in quotation marks: stage="size class".')
-    columns, lines = read_columns(records, [x for x in names if x], PERIODS, sheet, encoding)
-    found = sample(
-        columns,
-        lines,
-        stage=stage,
-        fate=fate,
-        offspring=offspring,
-        ids=ids,
-        time=time,
-        period=columns[time] if time else _period(columns),
-        stages=coding.listed(stages),
-        dead=coding.listed(dead),
-        alive=coding.listed(alive),
-        where=tests,
-        entry=None if offspring_stage is None else tidy(offspring_stage),
-    )
-    valid.refuse_past("resamples for so many stages", resamples, 10**7 // len(found.stages) ** 2)
-
-    def arrivals(tests: list[coding.Condition]) -> Any:
-        """The recruits. They belong to the step that began at the census before their first."""
-        if recruits != "new" or not found.histories:
-            return recruits
-        before = found.histories.row_before()
-        new = found.histories.first & (found.steps.stage == found.entry) & (before >= 0)
-        for test in tests:
-            column = columns[test.column]
-            new &= coding.holds(test, column)[column.codes][before if test.column == time else ...]
-        return int(new.sum())
-
-    fitted = partial(
-        fit,
-        found,
-        missing=missing,
-        blank_offspring=blank_offspring,
-        resamples=resamples,
-        seed=seed,
-        step=step,
-        source=_source(records),
-    )
-    result = fitted(found.chosen, arrivals(tests))
+    sample = Sample(Choices(**locals()))
+    most = 10**7 // len(sample.stages) ** 2
+    refuse_past("resamples for so many stages", sample.choices.resamples, most)
+    result = fit(sample, [])
     if by:
-        column = columns[by]
-        values = [column.values[k] for k in np.unique(column.codes[found.starts(found.chosen)])]
-        valid.refuse_past(f"groups in {by}", len(values), MAX_GROUPS)
-        for value in progress(coding.in_order(values), "Groups"):
-            rows = found.chosen & (column.codes == column.values.index(value))
+        values = {*sample.columns[by].each(str, object)[sample.starts]}
+        refuse_past(f"groups in {by}", len(values), MAX_GROUPS)
+        for value in progress(coding.in_order([*values]), "Groups"):
             try:
-                born = arrivals([*tests, coding.Condition(by, True, [value])])
-                result.groups[value] = fitted(rows, born, group=True)
+                result.groups[value] = fit(sample, [coding.Condition(by, True, [value])])
             except ModelError as error:
                 result.notes.append(f"There is no estimate for {by} {value}. {error}")
     return result
-
-
-def _check_options(
-    missing: str | None,
-    blank_offspring: str | None,
-    recruits: Any,
-    fate: Any,
-    linked: bool,
-    by: Any,
-) -> float | str | None:
-    """Refuse options that are unknown or do not go together, and return the recruits as checked."""
-    if missing is not None:
-        valid.as_choice("missing", missing, *READINGS)
-    if blank_offspring is not None:
-        valid.as_choice("blank_offspring", blank_offspring, "zero", "skip")
-    if missing == "dead-unless-seen" and not linked:
-        raise ModelError("To tell who was seen again, give --id and --time.")
-    if recruits == "new" and fate:
-        raise ModelError("New recruits are counted with --id and --time in place of --fate.")
-    if recruits not in (None, "new"):
-        recruits = valid.as_number('recruits, if not "new",', recruits)
-        if by:
-            raise ModelError("One number of recruits cannot be split by group. Use --where.")
-    return recruits
-
-
-def _period(columns: dict[str, Column]) -> Column | None:
-    return next((columns[x] for x in columns if x.casefold() in PERIODS.split("|")), None)
-
-
-def _source(records: Any) -> str:
-    is_file = isinstance(records, (str, os.PathLike)) and "\n" not in str(records)
-    return Path(records).name if is_file else "Census records"

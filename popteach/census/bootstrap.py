@@ -35,6 +35,10 @@ class Steps(NamedTuple):
         stage, _, offspring = self.only(~np.isnan(self.offspring))
         return np.bincount(stage, offspring, n) / np.bincount(stage, minlength=n).clip(1)
 
+    def fertilities(self, n: int) -> Array:
+        """The same for each column, if the offspring have a column for each kind."""
+        return np.array([self._replace(offspring=x).fertility(n) for x in self.offspring.T])
+
     def matrices(self, n: int, entry: int) -> tuple[Array, Array]:
         """U and F."""
         fates, F = self.fates(n), np.zeros((n, n))
@@ -42,8 +46,11 @@ class Steps(NamedTuple):
         return fates[:n] / fates.sum(axis=0).clip(1), F
 
 
-def resample(steps: Steps, n: int, entry: int, count: int, rng: np.random.Generator) -> Array:
-    """A stack of matrices. Each stage keeps its number of records, so none is ever empty."""
+def resample(steps: Steps, n: int, into: Array, count: int, rng: np.random.Generator) -> Array:
+    """A stack of matrices. Each stage keeps its number of records, so none is ever empty.
+
+    `into[i, j]` is the share of stage j's offspring that enter stage i. One column serves for all.
+    """
     stack, births = np.zeros((n + 1, n, count)), np.zeros((n, count))
     cells = steps.stage * (n + 1) + steps.fate
     by_cell = np.split(
@@ -52,6 +59,8 @@ def resample(steps: Steps, n: int, entry: int, count: int, rng: np.random.Genera
     )
     for j, usual in enumerate(steps.fertility(n)):
         kinds = [(i, x) for i in range(n + 1) for x in _kinds(by_cell[j * (n + 1) + i])]
+        if not kinds:  # a stage whose entries are known from other work
+            continue
         sizes = np.array([len(x) for _, x in kinds])
         draws = rng.multinomial(sizes.sum(), sizes / sizes.sum(), count)
         total, counted = np.zeros((2, count))
@@ -61,7 +70,7 @@ def resample(steps: Steps, n: int, entry: int, count: int, rng: np.random.Genera
                 total += _sums(offspring, drawn, rng)
                 counted += drawn
         births[j] = np.where(counted, total / counted.clip(1), usual)
-    stack[entry] += births
+    stack[:n] += into[:, :, None] * births
     return np.ascontiguousarray(stack[:n].transpose(2, 0, 1))
 
 
@@ -112,16 +121,17 @@ def limits(values: Array) -> Array:
     return np.moveaxis(below + (above - below) * (places % 1), -1, 0)
 
 
-def clustering(steps: Steps, who: Any, U: Array, F: Array, entry: int) -> float:
+def clustering(steps: Steps, who: Any, A: Array, into: Array) -> float:
     """How many times wider λ's interval would be if whole individuals were resampled.
 
     To first order, λ's error is a sum with a term for each record. The terms of one individual
     are independent, unless some individuals do better than others time after time.
     """
-    _, w, v = solver.solve(U + F)
+    _, w, v = solver.solve(A)
+    U, F = steps.matrices(len(A), 0)
     stage, fate, offspring = steps
     known = ~np.isnan(offspring)
     moved = (np.append(v, 0)[fate] - (v @ U)[stage]) / np.bincount(stage)[stage]
-    born = np.nan_to_num(offspring - F[entry, stage]) / np.bincount(stage, known).clip(1)[stage]
-    terms = w[stage] * (moved + v[entry] * born)
+    born = np.nan_to_num(offspring - F[0, stage]) / np.bincount(stage, known).clip(1)[stage]
+    terms = w[stage] * (moved + (v @ np.broadcast_to(into, A.shape))[stage] * born)
     return float(np.linalg.norm(np.bincount(who, terms)) / (np.linalg.norm(terms) + 1e-12))

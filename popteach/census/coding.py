@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date
 from functools import partial
@@ -11,13 +11,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import Array, ModelError, refuse_past
 from popteach.reading.cells import DASHES, MISSING, THOUSANDS, number
 from popteach.reading.census_records import Column, tidy
 
 MAX_STAGES = 60
 DEAD, UNSEEN, ALIVE = -1, -2, -3  # what a cell may hold in place of a stage
-BLANK = {"", "nat", "lost", "not found", "unknown", *MISSING, *DASHES}
+# Cells that `layouts` writes. No file can hold them, because control characters are removed.
+DIED, LIVED, UNCOUNTED = "\0dead", "\0alive", "\0uncounted"
+BLANK = {"", UNCOUNTED, "nat", "lost", "not found", "unknown", *MISSING, *DASHES}
+# Columns with these headings are read although the user does not name them.
+PERIODS = "year|yr|time|period|census|date"
+NUMBERED = r"[ _.]?(?:id|name|code|no|num|number)?"
+PLOTS = f"(?:plot|site|pop|population|location|locality|transect){NUMBERED}"
+PATCHES = "quadrat|sub[ _.-]?plot|block|patch|stand|meadow|field|island|pond|study[ _.]?area"
+PLACES = f"{PLOTS}|(?:{PATCHES}){NUMBERED}"
+TAGS = f"(?:tag|id|plant|tree|animal|individual){NUMBERED}"
 
 
 class Condition(NamedTuple):
@@ -36,6 +46,10 @@ def is_blank(cell: str) -> bool:
     return cell.casefold() in BLANK
 
 
+def headed(pattern: str, names: Iterable[str]) -> list[str]:
+    return [name for name in names if re.fullmatch(pattern, name, re.I)]
+
+
 def on_lines(lines: Any) -> str:
     """The first few of some line numbers, in words."""
     lines = np.unique(lines)
@@ -50,7 +64,8 @@ def conditions(where: Any) -> list[Condition]:
     for text in listed(where):
         if not (parts := re.fullmatch(r"([^<>]+?) ?(!?)==?(.*)", text)):
             raise ModelError(
-                f"Write --where as site=A, site=A,B, year=1..11 or year!=12, not {text!r}."
+                f"Write a condition as in {option('where', 'site=A,B')}, or as year=1..11 or "
+                f"year!=12, not {text!r}."
             )
         found.append(Condition(parts[1], not parts[2], listed(parts[3].split(","))))
     return found
@@ -61,13 +76,14 @@ def holds(condition: Condition, column: Column) -> Any:
     matched = np.zeros(len(column.values), bool)
     for value in condition.values:
         low, dots, high = value.partition("..")
-        if dots:
+        if dots and value not in column.values:
             first, last = _moment(low)[1] if low else -np.inf, _moment(high)[1] if high else np.inf
             these = [first <= _moment(x)[1] <= last for x in column.values]
         else:
             these = [x == value for x in column.values]
         if not any(these):
-            there = ", ".join(column.values[:12]) + ", …" * (len(column.values) > 12)
+            held = [*dict.fromkeys(column.values)]
+            there = ", ".join(held[:12]) + ", …" * (len(held) > 12)
             raise ModelError(f"No row has {column.name} = {value}. That column holds: {there}.")
         matched |= these
     return matched == condition.wanted
@@ -82,16 +98,31 @@ def _moment(cell: str) -> tuple[str, float]:
     return (f"{found[1]}#{found[3]}", float(found[2].replace(",", "."))) if found else ("", np.nan)
 
 
-def times(column: Column, needed: Any, lines: Any) -> Array:
+def _year_first(cells: list[str]) -> list[str]:
+    """Dates such as 30/06/2004. If the day and month could be exchanged, even steps decide."""
+    found = {x: d for x in cells if (d := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", x))}
+    readings = []
+    for month, day in [(2, 1), (1, 2)]:
+        with suppress(ValueError):
+            dates = {x: date(int(d[3]), int(d[month]), int(d[day])) for x, d in found.items()}
+            steps = np.diff(np.unique([x.toordinal() for x in dates.values()]))
+            readings.append((steps.max(initial=1) / steps.min(initial=10**7), dates))
+    dates = min(readings, key=lambda x: x[0])[1] if readings else {}
+    return [str(dates.get(x, x)) for x in cells]
+
+
+def times(column: Column, needed: Any) -> Array:
     """Each row's time as a number, or nan if it has none and needs none."""
+    column = column._replace(values=_year_first(column.values))
     forms = column.each(lambda cell: _moment(cell)[0], object)
     usual = forms[needed.argmax()] or None
-    for row in np.flatnonzero(needed & (forms != usual))[:1]:
-        raise ModelError(
-            f"On line {lines[row]}, {column.name} is {column.at(row)!r}. Times must all be "
-            "numbers, or all be dates such as 2004-06-30."
-        )
-    return np.where(forms == usual, column.each(lambda cell: _moment(cell)[1], float), np.nan)
+    advice = "Times must all be numbers, or all be dates such as 2004-06-30."
+    column.refuse(needed & (forms != usual), advice)
+    when = np.where(forms == usual, column.each(lambda cell: _moment(cell)[1], float), np.nan)
+    years = [x for x in column.values if not is_blank(x)]
+    if {*map(len, years)} == {2} and min(years) < "10" and max(years) >= "90":  # as in 98, 99, 00
+        when += 100 * ((when < 50) & (np.diff(np.unique(when)) > 50).any())
+    return when
 
 
 def in_order(values: list[str]) -> list[str]:
@@ -99,36 +130,38 @@ def in_order(values: list[str]) -> list[str]:
     return sorted(values, key=lambda x: (_moment(x)[0] or x, np.nan_to_num(_moment(x)[1]), x))
 
 
-def offspring_counts(column: Column, used: Any, lines: Any) -> Array:
-    """Each row's offspring, or nan where none is written."""
+def offspring_counts(column: Column, used: Any, zero: bool, dead: list[str]) -> Array:
+    """Each row's offspring, or nan where none is written, unless a blank is `zero`."""
 
     def value(cell: str) -> float:
-        found = np.nan if is_blank(cell) else number(cell)
+        found = None if is_blank(cell) else number(cell)
+        # A code such as "absent" may fill every cell of a census.
+        if found is None and (is_blank(cell) or cell in dead):
+            return 0 if zero and cell != UNCOUNTED else np.nan
         return -1 if found is None else found
 
     counts = column.each(value, float)
-    for row in np.flatnonzero(used & ((counts < 0) | (counts > 1e15)))[:1]:
-        raise ModelError(
-            f"On line {lines[row]}, {column.name} is {column.at(row)[:40]!r}. Offspring must be "
-            "a number, from 0 to 1e15."
-        )
+    impossible = (counts < 0) | (counts > 1e15)
+    column.refuse(used & impossible, "Offspring must be a number, from 0 to 1e15.")
+    refuse_unclear_marks(column, used)
+    return counts
+
+
+def refuse_unclear_marks(column: Column, used: Any) -> None:
     marks = {c for x in column.values if not THOUSANDS.fullmatch(x) for c in re.findall("[.,]", x)}
     doubtful = "." if marks == {","} else ","
-    unclear = column.each(lambda x: doubtful in x and bool(THOUSANDS.fullmatch(x)))
-    for row in np.flatnonzero(used & unclear)[:1]:
-        raise ModelError(
-            f"On line {lines[row]}, {column.name} is {column.at(row)}, in which the mark could be "
-            "a thousands separator or a decimal mark. Use one decimal mark throughout, and no "
-            "thousands separator."
-        )
-    return counts
+    column.refuse(
+        used & column.each(lambda x: doubtful in x and bool(THOUSANDS.fullmatch(x))),
+        "The mark could be a thousands separator or a decimal mark. Use one decimal mark "
+        "throughout, and no thousands separator.",
+    )
 
 
 def states(
     columns: list[Column], stages: list[str], dead: list[str], alive: list[str]
 ) -> tuple[list[str], list[Any]]:
     """Every name that the columns hold, and for each row a place in that list or a code."""
-    codes = dict.fromkeys(dead, DEAD) | dict.fromkeys(alive, ALIVE)
+    codes = dict.fromkeys([*dead, DIED], DEAD) | dict.fromkeys([*alive, LIVED], ALIVE)
     for name in [x for x in stages + dead + alive if (stages + dead + alive).count(x) > 1]:
         raise ModelError(f"{name!r} is listed twice among the stages and the codes.")
     codes |= {x: UNSEEN for c in columns for x in c.values if is_blank(x) and x not in codes}
@@ -143,11 +176,6 @@ def check_names(
 ) -> None:
     """Refuse a stage that is not listed, and two spellings of one stage."""
     counts = np.bincount(found[found >= 0], minlength=len(names))
-    if not stages and np.count_nonzero(counts) > MAX_STAGES:
-        raise ModelError(
-            f"There are {np.count_nonzero(counts):,} different stages, where the limit is "
-            f"{MAX_STAGES}. If these are sizes, group them into classes first."
-        )
     refuse_past("stages", len(stages), MAX_STAGES)
     accepted = dict.fromkeys(stages + dead, np.inf)
     for k in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]:
@@ -160,13 +188,13 @@ def check_names(
             if a == b or (slip and re.findall(r"\d", a) == re.findall(r"\d", b)):
                 raise ModelError(
                     f"{name!r} on {place} looks like another spelling of {other!r}. Correct it, "
-                    "or if it is a stage of its own, list it in --stages."
+                    f"or if it is a stage of its own, list it in {option('stages')}."
                 )
         if stages:
             raise ModelError(
                 f"{name[:60]!r} on {place} is not a listed stage ({', '.join(stages)}) or the "
-                f"code for dead ({', '.join(dead)}). If it means that the individual was not "
-                "found, write NA."
+                f"code for dead ({', '.join(dead) or 'none was given'}). If it means that the "
+                "individual was not found, write NA."
             )
         accepted[name] = counts[k]
 

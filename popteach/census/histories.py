@@ -5,8 +5,18 @@ from typing import Any
 import numpy as np
 
 from popteach.census.coding import DEAD, UNSEEN, is_blank, on_lines, times
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import ModelError
 from popteach.reading.census_records import Column
+
+
+def combined(columns: list[Column], rows: int) -> Any:
+    """A number for each row, the same for rows that agree in all these columns."""
+    found = columns[0].codes.astype(np.int64) if columns else np.zeros(rows, np.int64)
+    for column in columns[1:]:
+        mixed = found * len(column.values) + column.codes
+        found = np.unique(mixed, return_inverse=True)[1].astype(np.int64)
+    return found
 
 
 class Histories:
@@ -21,40 +31,36 @@ class Histories:
     final : whether the census is the last of all
     first : whether the individual was first seen alive here
     seen_again : whether it was seen alive at any later census
+    known_before : whether it was seen alive at this census or earlier, in either column
+    not_yet, asleep : whether it has the code for dead before its first sighting, or between two
     """
 
-    def __init__(
-        self, ids: list[Column], time: Column, stage: Any, fate: Any, wanted: Any, lines: Any
-    ) -> None:
-        self.time, self.lines, self.who = time, lines, np.zeros(len(lines), np.int64)
+    def __init__(self, ids: list[Column], time: Column, stage: Any, fate: Any, wanted: Any) -> None:
+        self.time, self.ids, lines = time, ids, time.lines
         for column in ids:
-            mixed = self.who * len(column.values) + column.codes
-            self.who = np.unique(mixed, return_inverse=True)[1].astype(np.int64)
-        who = self.who = self.who.astype(np.intp)
-        for column in ids:
-            nameless = column.each(is_blank)
-            if fate is None and (lost := nameless & wanted & (stage != UNSEEN)).any():
+            if fate is None and (lost := column.each(is_blank) & wanted & (stage != UNSEEN)).any():
                 raise ModelError(f"There is no {column.name} on {on_lines(lines[lost])}.")
-            wanted = wanted & ~nameless
-        kept = np.isin(who, who[wanted])
-        when = times(time, kept & (stage != UNSEEN), lines)
+        # A row that has no id is an individual of its own, with no history.
+        nameless, n = np.any([x.each(is_blank) for x in ids], axis=0), len(lines)
+        who = self.who = np.where(nameless, n + np.arange(n), combined(ids, n)).astype(np.intp)
+        kept = np.isin(who, who[wanted & ~nameless])
+        when = times(time, kept & (stage != UNSEEN))
         self.kept = kept = kept & ~np.isnan(when)
         self.moments = np.unique(when[kept])
         census = self.census = np.searchsorted(self.moments, when)
         self.final = kept & (census == len(self.moments) - 1)
 
-        def named(row: int) -> str:
-            return ", ".join(f"{column.name} {column.at(row)}" for column in ids)
-
         order = np.flatnonzero(kept)[np.lexsort((census[kept], who[kept]))]
         same = who[order[:-1]] == who[order[1:]]
         before, after = order[:-1][same], order[1:][same]
         apart = census[after] - census[before]
+        sites = f" If different sites use the same ids, give {option('id')} both the site column "
+        sites += "and the id column."
         for a, b in zip(before[apart == 0], after[apart == 0], strict=True):
             raise ModelError(
-                f"The individual with {named(a)} is recorded twice in {time.name} {time.at(a)}, "
-                f"on {on_lines(lines[[a, b]])}. If different sites use the same ids, give --id "
-                "both the site column and the id column."
+                f"The individual with {self.named(a)} is recorded twice in {time.name} "
+                f"{time.at(a)}, on {on_lines(lines[[a, b]])}. Correct or remove one of those rows."
+                + (sites if len(ids) == 1 else "")
             )
         self.following = np.full(len(lines), -1)
         self.following[before[apart == 1]] = after[apart == 1]
@@ -64,29 +70,44 @@ class Histories:
             np.minimum.at(least, who[rows], values[rows].astype(float))
             return least[who]
 
-        living = kept & (stage != DEAD) & (stage != UNSEEN)
-        dying = kept & ((stage if fate is None else fate) == DEAD)
-        for b in np.flatnonzero(living & (census > earliest(dying, census)))[:1]:
-            a = np.flatnonzero(dying & (who == who[b]) & (census < census[b]))[0]
-            raise ModelError(
-                f"The individual with {named(b)} is seen on line {lines[b]} ({time.name} "
-                f"{time.at(b)}), after its death on line {lines[a]}. If it was only missing, "
-                "write NA there. If its tag was used again, give the new individual another id."
-            )
-        self.first = living & (census == earliest(living, census))
+        living = self.living = kept & (stage != DEAD) & (stage != UNSEEN)
+        start = earliest(living, census)
+        self.first = living & (census == start)
         self.seen_again = census < -earliest(living, -census)
+        dying = kept & ((stage if fate is None else fate) == DEAD)
+        self.not_yet = dying & self.seen_again & (census < start) & (fate is None)
+        self.asleep = dying & self.seen_again & ~self.not_yet
+        arrived = living if fate is None else kept & (fate != UNSEEN) & (fate != DEAD)
+        self.known_before = (census >= start) | (census > earliest(arrived, census))
+
+    def named(self, row: int) -> str:
+        return ", ".join(f"{column.name} {column.at(row)}" for column in self.ids)
+
+    def refuse_returns(self, may_sleep: bool) -> None:
+        time, lines = self.time, self.time.lines
+        for a in np.flatnonzero(self.asleep)[:1]:
+            later = self.living & (self.who == self.who[a]) & (self.census > self.census[a])
+            b = int(later.argmax())
+            raise ModelError(
+                f"The individual with {self.named(b)} is seen on line {lines[b]} ({time.name} "
+                f"{time.at(b)}), after its death on line {lines[a]} ({time.name} {time.at(a)}). If "
+                "it was only missing, write NA there. If its tag was used again, give the new "
+                "individual another id."
+                + f" If it was dormant, add {option('dormant', True)}."
+                * may_sleep
+            )
 
     def refuse_gaps(self, starts: Any) -> None:
         """One matrix cannot hold steps of different lengths. Months may differ a little."""
-        rows = np.flatnonzero(starts)
+        rows, time = np.flatnonzero(starts), self.time
         lengths = np.diff(self.moments)[self.census[rows]]
         for a in rows[lengths > 1.25 * lengths.min(initial=np.inf)][:1]:
-            b, name = np.argmax(self.kept & (self.census == self.census[a] + 1)), self.time.name
+            b = int(np.argmax(self.kept & (self.census == self.census[a] + 1)))
             raise ModelError(
-                f"There is a gap between censuses: {name} {self.time.at(a)} (line {self.lines[a]}) "
-                f"is followed by {self.time.at(int(b))} (line {self.lines[b]}), a longer step than "
-                f'others. To leave that step out, add --where "{name}!={self.time.at(a)}". If a '
-                "census took several days, give all its rows the same time."
+                f"There is a gap between censuses: {time.name} {time.at(a)} (line {time.lines[a]}) "
+                f"is followed by {time.at(b)} (line {time.lines[b]}), a longer step than others. "
+                f"To leave that step out, add {option('where', f'{time.name}!={time.at(a)}')}. If "
+                "a census took several days, give all its rows the same time."
             )
 
     def row_before(self) -> Any:

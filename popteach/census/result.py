@@ -29,6 +29,8 @@ class Estimate(Analysis):
         The 95 % confidence limits for λ, from the resampled values in `growth_rates`.
     elasticity_interval : array, shape (2, n, n), or None
         The lower and the upper limits.
+    individuals : dict
+        How many were followed, recruited, tagged late, missing and left out. Each counts once.
     dropped : dict
         For each reason, the lines that were left out.
     readings : dict
@@ -47,12 +49,15 @@ class Estimate(Analysis):
         dropped: dict[str, Any],
         readings: dict[str, float],
         notes: list[str],
+        individuals: dict[str, int],
+        linked: bool,
     ) -> None:
         super().__init__(model)
         self.fates, self.growth_rates, self.interval = fates, rates, tuple(limits(rates).tolist())
         defined = len(elasticities) and "elasticity" not in self.undefined
         self.elasticity_interval = limits(elasticities) if defined else None
         self.dropped, self.readings, self.notes = dropped, readings, notes
+        self.individuals, self._linked = individuals, linked
         self.groups: dict[str, Estimate] = {}
 
     def as_dict(self) -> dict[str, Any]:
@@ -63,6 +68,7 @@ class Estimate(Analysis):
             "elasticity_interval": None if E is None else E.tolist(),
             "fates": self.fates.tolist(),
             "records": int(self.fates.sum()),
+            "individuals": self.individuals,
             "dropped": {reason: len(lines) for reason, lines in self.dropped.items()},
             "readings": self.readings,
             "notes": self.notes,
@@ -130,6 +136,10 @@ class Estimate(Analysis):
             *self._tables(),
             "The births in this matrix, per individual of each stage, are "
             f"{', '.join(f'{x:.4g}' for x in self.model.F.sum(0))}.",
+            f"Individuals: {sum(self.individuals.values()):,}. "
+            + " ".join(f"{how.capitalize()}: {x:,}." for how, x in self.individuals.items())
+            + " Each is counted once, although newcomers are followed too once they are tagged."
+            + " Without ids and times, each row counts as an individual." * (not self._linked),
             f"Rows left out: {sum(map(len, self.dropped.values())):,}. "
             + " ".join(f"{why}: {len(x):,} ({on_lines(x)})." for why, x in self.dropped.items()),
         ]

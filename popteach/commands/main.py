@@ -8,7 +8,9 @@ import os
 import sys
 from collections.abc import Sequence
 from types import ModuleType
+from typing import Any
 
+from popteach.maths.support.options import IN_TERMINAL
 from popteach.maths.support.validation import ModelError
 
 COMMANDS = {
@@ -20,6 +22,22 @@ COMMANDS = {
 }
 CLASSROOM = ("start", "assign", "grade")  # these are in the package popteach_classroom
 SPELLINGS = {"λ": "lambda", "→": "->", "–": "-", "“": '"', "”": '"', "×": "x", "\xa0": " "}
+
+
+class _Store(argparse.Action):
+    """If an option is given again, add to its list, or else refuse. Never drop a value."""
+
+    given_in: argparse.Namespace | None = None
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, flag: str | None = None) -> None:
+        if self.given_in is namespace:
+            earlier = getattr(namespace, self.dest)
+            if self.nargs in ("+", "*"):
+                values = earlier + values
+            elif values != earlier:
+                parser.error(f"{flag} is given twice, as {earlier} and as {values}. Give one.")
+        self.given_in = namespace
+        setattr(namespace, self.dest, values)
 
 
 def _command(name: str) -> ModuleType:
@@ -37,6 +55,7 @@ def parser(only: Sequence[str] | None = None) -> argparse.ArgumentParser:
 
     for name, purpose in COMMANDS.items():
         own = commands.add_parser(name, help=purpose)
+        own.register("action", None, _Store)
         if only is None or name in only:
             _command(name).add_options(own)
     return top
@@ -56,6 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="spell out")
     arguments = sys.argv[1:] if arguments is None else arguments
     refusal: type[Exception] = ModelError
+    before = IN_TERMINAL.set(True)
     try:
         options = vars(parser(arguments[:1]).parse_args(arguments))
         command = _command(options.pop("command"))
@@ -77,5 +97,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message = str(error)
     except OSError as error:
         message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    finally:
+        IN_TERMINAL.reset(before)
     print("popteach:", " ".join(message.split()), file=sys.stderr)
     return 1

@@ -1,6 +1,6 @@
 """Every long-run result of one model, gathered and labelled."""
 
-from html import escape
+from inspect import get_annotations
 from typing import Any
 
 import numpy as np
@@ -10,17 +10,8 @@ from popteach.maths import growth
 from popteach.maths.biology import outlived
 from popteach.maths.model import Model
 from popteach.maths.support.steps import growth_in_words
-from popteach.maths.support.tables import Table, matrix_table
+from popteach.maths.support.tables import Table, as_html, matrix_table
 from popteach.maths.support.validation import Array, ModelError
-
-QUANTITIES = (
-    "growth_rate",
-    "stable_distribution",
-    "reproductive_value",
-    "sensitivity",
-    "elasticity",
-    "damping_ratio",
-)
 
 
 class Analysis:
@@ -46,27 +37,18 @@ class Analysis:
 
     def by_stage(self) -> Table:
         """w and v, side by side."""
-        scale = "sum" if "reproductive_value" in self.undefined else "first"
-        v = (
-            self.reproductive_value
-            if scale == "first"
-            else growth.reproductive_value(self.model, scale)
-        )
-        unit = "sum = 1" if scale == "sum" else "first = 1"
-        columns = ["Stable share w", f"Reproductive value v ({unit})"]
+        if "reproductive_value" in self.undefined:
+            scale, v = "sum", growth.reproductive_value(self.model, "sum")
+        else:
+            scale, v = "first", self.reproductive_value
+        columns = ["Stable share w", f"Reproductive value v ({scale} = 1)"]
         return Table(np.column_stack([self.stable_distribution, v]), self.stages, columns)
 
     def headlines(self) -> list[str]:
         """The growth rate and the damping ratio, in words."""
-        parts = []
-        if "growth_rate" not in self.undefined:
-            parts.append(
-                f"{growth_in_words(self.growth_rate, self.model.step)} ({self.growth_rate:.6f})."
-            )
+        parts = [f"{growth_in_words(self.growth_rate, self.model.step)} ({self.growth_rate:.6f})."]
         if "damping_ratio" not in self.undefined:
-            ratio = (
-                "infinite" if self.damping_ratio == float("inf") else f"{self.damping_ratio:.4g}"
-            )
+            ratio = "infinite" if np.isinf(self.damping_ratio) else f"{self.damping_ratio:.4g}"
             parts.append(f"The damping ratio is {ratio}.")
         return parts
 
@@ -84,10 +66,10 @@ class Analysis:
         return "\n\n".join(map(str, self._parts()))
 
     def _repr_html_(self) -> str:
-        return "".join(
-            f"<p>{escape(part)}</p>" if isinstance(part, str) else part._repr_html_()
-            for part in self._parts()
-        )
+        return "".join(map(as_html, self._parts()))
+
+
+QUANTITIES = tuple(get_annotations(Analysis))
 
 
 def analyze(A: ArrayLike) -> Analysis:

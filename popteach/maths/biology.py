@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from popteach.maths.growth import growth_rate
 from popteach.maths.kernels import Kernel
 from popteach.maths.model import Model, split, stage_list
-from popteach.maths.slips import DECLARE, second_sex, too_many_survive, wrong_way_round
+from popteach.maths.slips import declare, second_sex, too_many_survive, wrong_way_round
 from popteach.maths.solver import structure
 from popteach.maths.solver.dominant import leading_groups
 from popteach.maths.support.steps import step_name
@@ -95,7 +95,7 @@ def _connections(model: Model) -> list[str]:
             "fertility or another transition is missing."
         )
         if model.births is None and (row := second_sex(A)) and barren[[0, row]].any():
-            births = DECLARE.format(f"row 1, row {row + 1}")
+            births = declare(f"row 1, row {row + 1}")
             notes[-1] += f" If two rows hold daughters and sons, {births}"
     if notes:
         notes.append(

@@ -101,9 +101,8 @@ def damping_ratio(A: ArrayLike) -> Any:
     matrices = as_matrices(A)
     if matrices.ndim == 2:
         return damping.ratio(matrices, solver.rate(matrices))
-    return np.array(
-        [x for _, x in solver.one_by_one(damping_ratio, matrices, range(len(matrices)))]
-    )
+    found = solver.one_by_one(damping_ratio, matrices, range(len(matrices)))
+    return np.array([ratio for _, ratio in found])
 
 
 def long_run(A: ArrayLike) -> tuple[dict[str, Any], dict[str, str]]:
@@ -149,6 +148,6 @@ def _against_first(v: Array, A: ArrayLike) -> Array:
         raise ModelError(
             f"The first stage ({stage_name(A, 0)}) has reproductive value 0{where}: it never "
             "leads to the stages that determine the growth rate, so no value can be measured "
-            'against it. Use scale="sum" instead.'
+            'against it. In Python, you can use scale="sum" instead.'
         )
     return v / v[..., :1]

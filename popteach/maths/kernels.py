@@ -130,10 +130,8 @@ class Kernel(Model):
         )
         self.eviction, lost = 1 - moves.sum(axis=0), 1 - recruits.sum(axis=0)
         self.recruit_eviction = lost if len(lost) > 1 else float(lost[0])
-        alive, young = (
-            _evaluate("survival", survival, z, most=1),
-            _evaluate("fecundity", fecundity, z),
-        )
+        alive = _evaluate("survival", survival, z, most=1)
+        young = _evaluate("fecundity", fecundity, z)
         if correct_eviction:
             moves = self._keep_all("growth", moves, alive)
             recruits = self._keep_all("recruit_size", recruits, young)
@@ -262,12 +260,8 @@ def _evaluate(name: str, function: Any, *sizes: Array, most: float = np.inf) -> 
     if not callable(function):
         raise ModelError(f"{name} must be a function of size. Give its name, with no brackets.")
     if not _takes(function, len(sizes)):
-        wanted = (
-            "one size"
-            if len(sizes) == 1
-            else "two sizes: first the next size, and then the present size"
-        )
-        raise ModelError(f"{name} must be a function of {wanted}.")
+        two = "two sizes: first the next size, and then the present size"
+        raise ModelError(f"{name} must be a function of {two if sizes[1:] else 'one size'}.")
     try:
         raw = function(*sizes)
     except (TypeError, ValueError):  # written for one size at a time, with `if` or `math`

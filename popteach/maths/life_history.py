@@ -124,6 +124,7 @@ def age_at_maturity(
     with suppress(ModelError):  # with no one stable mix, every parent counts alike
         w[parents] = growth.stable_distribution(whole[np.ix_(parents, parents)])
         w[~parents] = 0
+    w = w if (births @ w).any() else np.ones(len(w))  # so too if that mix has no parents in it
     newborns = births @ w
     if breeding is not None:
         grown = _chances_of_breeding(breeding, survival, fatal)

@@ -1,6 +1,6 @@
 """Stepping a population forward, and power iteration as chapter 2 teaches it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,8 +71,8 @@ class Iteration:
 
     converged: bool
     message: str
-    rates: Array = field(repr=False)
-    history: Array = field(repr=False)
+    rates: Array
+    history: Array
 
     @property
     def steps(self) -> int:
@@ -144,39 +144,34 @@ def power_iteration(
             break
         history.append(n / n.sum())
         settled = np.abs(history[-1] - history[-2]).max() < tolerance
-    converged, message = _outcome(matrix, rates, settled, tolerance)
-    return Iteration(converged, message, np.array(rates), np.array(history))
+    fault = _why_not_converged(matrix, rates, settled, tolerance)
+    message = fault or f"Settled after {len(rates)} steps on λ = {rates[-1]:.6f}."
+    return Iteration(not fault, message, np.array(rates), np.array(history))
 
 
-def _outcome(A: Array, rates: list[float], settled: bool, tolerance: float) -> tuple[bool, str]:
+def _why_not_converged(A: Array, rates: list[float], settled: bool, tolerance: float) -> str:
     steps = len(rates)
     if rates[-1] == 0:
         return (
-            False,
-            f"The population died out at step {steps}: no individual left any living descendants.",
+            f"The population died out at step {steps}: no individual left any living descendants."
         )
     rate, leaders = leading_groups(A)
     if settled and abs(rates[-1] - rate) > rate * max(1e-4, tolerance**0.5):
-        return False, (
+        return (
             f"The shares stopped changing at a growth rate of {rates[-1]:.6g}, but λ is "
             f"{rate:.6g}. Either this starting population never reaches the stages that determine "
             "λ, or the tolerance is too large. Start with individuals in every stage, or use a "
             "smaller tolerance."
         )
     if settled:
-        return True, f"Settled after {steps} steps on λ = {rates[-1]:.6f}."
+        return ""
     length = max(period(A[np.ix_(part, part)]) for part in leaders)
     if length > 1:
-        return False, (
+        return (
             f"Did not settle: the population cycles every {length} steps. Every loop of this "
             f"life cycle takes a multiple of {length} steps, so the cohorts never mix."
         )
+    unsettled = f"Did not settle in {steps} steps"
     if len(leaders) > 1:
-        return False, (
-            f"Did not settle in {steps} steps: two parts of the life cycle grow at the same rate."
-        )
-    return (
-        False,
-        f"Did not settle in {steps} steps. The shares are still changing, so use a larger "
-        "max_steps.",
-    )
+        return f"{unsettled}: two parts of the life cycle grow at the same rate."
+    return f"{unsettled}. The shares are still changing, so use a larger max_steps."

@@ -147,7 +147,8 @@ def simulate(
     count = as_count("replicates", replicates, 2, MAX_DRAWS)
     refuse_past("draws (replicates × rates)", count * len(rates), MAX_NUMBERS // 2)
     draws = draw_together(rates, count, seed, correlations)
-    n = len(as_matrix(model(**{k: _mean(x) for k, x in rates.items()})))
+    means = {name: x.mean if hasattr(x, "variance") else x for name, x in rates.items()}
+    n = len(as_matrix(model(**means)))
     elasticities = {name: np.empty(count) for name, values in draws.items() if np.ptp(values)}
     if not elasticities:
         raise ModelError(NONE_VARIES)
@@ -192,10 +193,6 @@ def contributions(treatment: ArrayLike, reference: ArrayLike) -> Array:
     """
     A, B = (model.matrix for model in matched([treatment, reference]))
     return (A - B) * growth.sensitivity((A + B) / 2)
-
-
-def _mean(rate: Any) -> Any:
-    return rate.mean if hasattr(rate, "variance") else rate
 
 
 def _slope(x: Array, y: Array) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from popteach.maths.growth import growth_rate
 from popteach.maths.model import ROUNDING, Model, stage_list
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import Array
 
 TRANSPOSED = (
@@ -27,7 +28,10 @@ PERCENTAGES = (
     "These look like percentages: most of the survival entries are between 1 and 100. They "
     "should be proportions, so that 40 % is 0.4."
 )
-DECLARE = 'declare the births, as in births="{}" (--births in the command).'
+
+
+def declare(births: str) -> str:
+    return f"declare the births, as in {option('births', births)}."
 
 
 def wrong_way_round(model: Model) -> list[str]:
@@ -42,7 +46,7 @@ def wrong_way_round(model: Model) -> list[str]:
         (A[::-1], 3.8, REVERSED.format("rows")),
     ]
     if F is None:
-        readings.append((A[::-1, ::-1], 4.2, OLDEST_FIRST.format(DECLARE.format(f"row {n}"))))
+        readings.append((A[::-1, ::-1], 4.2, OLDEST_FIRST.format(declare(f"row {n}"))))
     note = min(readings, key=lambda reading: round(_oddness(reading[0]) + reading[1], 9))[2]
     if not note and n == 2 and A[1, 0] > ROUNDING >= A[:, 1].sum() and A[0, 1] > 0 and A[0, 0] <= 1:
         # Is the large entry a fertility or a mistyped survival? Real populations have λ near 1.
@@ -129,7 +133,7 @@ def too_many_survive(model: Model) -> list[str]:
             " If these entries include offspring, such as clones or sons, the matrix may be "
             "right. In that case, "
         )
-        note += DECLARE.format(f"row 1{entry}")
+        note += declare(f"row 1{entry}")
         note += " This says that the births are the whole top row and one more entry." * bool(entry)
         if "AMOUNT" in entry:
             note += " Replace AMOUNT with the part of that entry that is offspring."

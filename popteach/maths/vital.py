@@ -149,11 +149,10 @@ def from_life_table(
     columns = [np.atleast_1d(np.array(x, dtype=object)) for x in (survival, durations, fertility)]
     n = as_count("stages", len(columns[0]), 1, MAX_STAGES)
     if any(column.shape != (n,) for column in columns):
+        sizes = "{}, {} and {}".format(*(x.size for x in columns))
         raise ModelError(
             "Give survival, durations and fertility as flat lists of the same length, with one "
-            "number for each stage. These have {}, {} and {} numbers.".format(
-                *(x.size for x in columns)
-            )
+            f"number for each stage. These have {sizes} numbers."
         )
     for k, duration in enumerate(columns[1], 1):
         if duration != np.inf:

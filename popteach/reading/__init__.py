@@ -138,7 +138,5 @@ def _crop(page: Page, cells: str) -> Grid:
         raise ModelError(f'{cells!r} is not a range of cells. Give two corners, such as "A3:F8".')
     left, right = sorted(map(column_number, match.group(1, 3)))
     top, bottom = sorted(map(int, match.group(2, 4)))
-    grid = [
-        row for _, rows in bracketed_rows.literals(page.text) for row in [*rows, []]
-    ] or page.grid
-    return [row[left - 1 : right] for row in grid[top - 1 : bottom]]
+    in_brackets = [row for _, rows in bracketed_rows.literals(page.text) for row in [*rows, []]]
+    return [row[left - 1 : right] for row in (in_brackets or page.grid)[top - 1 : bottom]]

@@ -26,11 +26,12 @@ Reading = tuple[str, Rows, bool]  # the sheet's name, its rows, and whether spac
 
 
 class Column(NamedTuple):
-    """The different values of a column, and which of them each row holds."""
+    """The different values of a column, which of them each row holds, and each row's line."""
 
     name: str
     values: list[str]
     codes: Any
+    lines: Any
 
     def each(self, function: Callable[[str], Any], dtype: type = bool) -> Any:
         """A function's result for every row. It is called once for each different value."""
@@ -38,6 +39,12 @@ class Column(NamedTuple):
 
     def at(self, row: int) -> str:
         return self.values[self.codes[row]]
+
+    def refuse(self, rows: Any, advice: str) -> None:
+        """Stop at the first of these rows, if there are any."""
+        for row in np.flatnonzero(rows)[:1]:
+            cell = self.at(row)[:40]
+            raise ModelError(f"On line {self.lines[row]}, {self.name} is {cell!r}. {advice}")
 
 
 def tidy(cell: Any) -> str:
@@ -47,31 +54,64 @@ def tidy(cell: Any) -> str:
 
 def read_columns(
     source: Any, names: list[str], also: str, sheet: str | None, encoding: str | None
-) -> tuple[dict[str, Column], Any]:
-    """The named columns, any whose headings match the pattern `also`, and each row's line."""
+) -> dict[str, Column]:
+    """The named columns, and any whose headings match the pattern `also`.
+
+    A name with * for the census gives a column for each census, under its own heading.
+    """
     headings, rows, spaced = _find_headings(_readings(source, sheet, encoding), names)
+    each = {x: [*census_headings(x, headings)] for x in names if not _places(x, headings)}
+    names = [heading for name in names for heading in each.get(name, [name])]
     places = {name: _places(name, headings) for name in names}
     for name in [name for name in names if len(places[name]) > 1]:
         raise ModelError(f"More than one column is headed {name!r}. Rename all but one.")
     extra = {name: [k] for k, name in enumerate(headings) if re.fullmatch(also, name, re.I)}
-    seen: dict[int, dict[str, int]] = {
-        k: defaultdict(count().__next__) for (k,) in (extra | places).values()
-    }
+    most = MAX_LINES // max([1, *map(len, each.values())])
+    columns = _coded(islice(_records(headings, rows, spaced), most + 1), extra | places, names)
+    refuse_past("individuals for so many censuses", len(columns[names[0]].lines), most)
+    return columns
+
+
+def _coded(records: Rows, places: dict[str, list[int]], needed: list[str]) -> dict[str, Column]:
+    seen: dict[int, dict[str, int]] = {k: defaultdict(count().__next__) for (k,) in places.values()}
     codes, lines = {k: array("i") for k in seen}, array("i")
-    for line, row in _records(headings, rows, spaced):
+    for line, row in records:
         lines.append(line)
         for k, known in seen.items():
             codes[k].append(known[row[k]])
     if not lines:
         raise ModelError("There are headings, but no records below them.")
     columns = {}
-    for name, (k,) in (extra | places).items():
-        for cell in [x for x in seen[k] if isinstance(x, Unusable) and name in places]:
+    for name, (k,) in places.items():
+        for cell in [x for x in seen[k] if isinstance(x, Unusable) and name in needed]:
             raise ModelError(f"Column {name} holds {cell}.")
         merged: dict[str, int] = defaultdict(count().__next__)
         recoded = np.array([merged[tidy(cell)] for cell in seen[k]])
-        columns[name] = Column(name, [*merged], recoded[np.asarray(codes[k])])
-    return columns, np.asarray(lines)
+        columns[name] = Column(name, [*merged], recoded[np.asarray(codes[k])], np.asarray(lines))
+    return columns
+
+
+def census_headings(pattern: str, headings: list[str]) -> dict[str, str]:
+    """The headings that match a name such as "stage*", each with its census."""
+    before, star, after = map(re.escape, clean(pattern).partition("*"))
+    census = r"[ _.-]?t?(\d{1,8}(?:[-/]\d\d){0,2})(?:\.0| 00:00:00)?[ _.-]?"
+    found = (re.fullmatch(before + census + after, x, re.I) for x in headings if star)
+    return {x[0]: x[1] for x in found if x}
+
+
+def all_columns(source: Any, sheet: str | None, encoding: str | None) -> dict[str, Column]:
+    """Every column that has a heading, in the file's order."""
+    best: tuple[int, list[str]] = (0, [])
+    for _, rows, _ in _readings(source, sheet, encoding):
+        top = [[*filter(None, map(clean, row))] for _, row in islice(rows, TOP)]
+        widest = max(map(len, top), default=0)
+        # Titles are short, and the wrong separator leaves the headings in one piece.
+        wide = [row for row in top if len(row) > max(1, widest / 2)]
+        if wide and not any(re.search(r"[;\t].*[;\t]|,\S.*,|[,;]$", x) for x in wide[0]):
+            best = max(best, (sum(map(len, wide)), wide[0]), key=lambda x: x[0])
+    if not (names := [x for x in best[1] if best[1].count(x) == 1][:3]):
+        raise ModelError("There is no row of headings here, with records below it.")
+    return read_columns(source, names, ".+", sheet, encoding)
 
 
 def _records(headings: list[str], rows: Rows, spaced: bool) -> Rows:
@@ -148,13 +188,17 @@ def _places(name: str, headings: list[str]) -> list[int]:
     return exact or [k for k, x in enumerate(headings) if x.casefold() == clean(name).casefold()]
 
 
+def _is_there(name: str, headings: list[str]) -> bool:
+    return bool(_places(name, headings) or census_headings(name, headings))
+
+
 def _find_headings(readings: Iterator[Reading], names: list[str]) -> tuple[list[str], Rows, bool]:
     found = {}
     nearest: tuple[int, int, list[str]] = (0, 0, [])
     for title, rows, spaced in readings:
         for _, row in islice(rows, TOP * (title not in found)):
             cells = [clean(cell) for cell in row]
-            score = sum(bool(_places(name, cells)) for name in names)
+            score = sum(_is_there(name, cells) for name in names)
             nearest = max(nearest, (score, sum(map(bool, cells)), cells), key=lambda x: x[:2])
             if score == len(names):
                 found[title] = cells, rows, spaced
@@ -162,7 +206,7 @@ def _find_headings(readings: Iterator[Reading], names: list[str]) -> tuple[list[
     if len(found) > 1:
         raise ModelError(f"Several sheets have these columns: {', '.join(found)}. Name the sheet.")
     if not found:
-        absent = next(name for name in names if not _places(name, nearest[2]))
+        absent = next(name for name in names if not _is_there(name, nearest[2]))
         there = ", ".join(filter(None, nearest[2]))[:300] or "none"
         raise ModelError(f"There is no column headed {absent!r}. The headings are: {there}.")
     ((headings, rows, spaced),) = found.values()

@@ -7,12 +7,6 @@ from pathlib import Path
 from popteach.maths.support.validation import ModelError
 
 MAX_BYTES = 10_000_000
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 NOT_TEXT = (b"%PDF", b"PK\x03\x04")
 # What a word looks like in each code page. In another, its bytes seldom keep to these rules.
 GREEK, STRESSED = "[α-ρσ-ωϊϋ]*", "[άέήίόύώΐΰ]"
@@ -74,9 +68,10 @@ def plain_lines(text: str) -> str:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in MARKS.items():
-        if data.startswith(mark):
-            return encoding
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     odd, even = data[1::2].count(0), data[::2].count(0)
     if max(odd, even) > len(data) / 8 + 3 * min(odd, even):  # UTF-16 with no mark
         return "utf-16-le" if odd > even else "utf-16-be"

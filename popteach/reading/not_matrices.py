@@ -68,6 +68,8 @@ def by_heading(heading: list[str]) -> OtherKind | None:
         return records(f"the column {who[0]!r} names individuals")
     fate = [x for x in fate if x.lower() not in ("alive", "dead", "surv") or not age]
     if fate and {*state} - {*fate} and not life:
+        # Next year's rainfall, or age, is not a fate.
+        fate.sort(key=lambda x: not re.search("fate|stat|surv|alive|stage|size|class", x, re.I))
         return records(f"the column {fate[0]!r} says what became of each individual")
     if life or len(rate) >= (1 if age else 2):
         return OtherKind(

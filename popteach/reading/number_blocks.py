@@ -73,6 +73,8 @@ def find(grid: Grid) -> list[Found]:
             return [attempt("", square, [[entry]], labels[-1:])]
     longest = max(blocks, key=lambda block: len(block.rows) + len(block.columns), default=None)
     why = f" The numbers here make {_shape(longest.rows, longest.columns)}." if longest else ""
+    if any(map(not_matrices.WHO.fullmatch, flat(grid[:5]))):
+        why += " If these are census records, use the command `popteach estimate`."
     return [Found("", NoMatrix(f"No matrix was found: that needs a square table of numbers.{why}"))]
 
 
@@ -274,6 +276,8 @@ def _model(block: Block, lengths: list[int], corner: str) -> Model:
     if len(rows) != len(columns):
         times, spare = divmod(max(len(rows), len(columns)), n)
         several = f" If it is {times} matrices, leave one between them too." * (not spare and n > 1)
+        if max(len(rows), len(columns)) > n + 1:
+            several += " If these are census records, use the command `popteach estimate`."
         raise NotSquare(
             f"The table at {_place(block)} has {_shape(rows, columns)}. A projection matrix "
             "is square, with no gap inside it. If other numbers adjoin it, name its range of "

@@ -11,7 +11,7 @@ from popteach.reading import number_blocks, text
 from popteach.reading.cells import Grid, has_fractions, is_text, is_value
 from popteach.reading.grids import column_of, filled, padded, picked, positions, refuse_too_many
 from popteach.reading.matrix_or_refusal import Found
-from popteach.reading.matrix_titles import KEY
+from popteach.reading.matrix_titles import KEY, POOLED
 
 Roles = TypeVar("Roles")
 HEADING_WITHIN = 200  # rows of the top
@@ -33,10 +33,26 @@ class Table(NamedTuple):
 
     def filled_down(self, c: int) -> list[str]:
         """A year or a site is often written only on the first of its rows."""
+        written, cells = self.column(c), self._repeated(c)
+        if all(map(POOLED.fullmatch, filled(written))):  # these mark only their own rows
+            return written
+        if len(cells) / 2 < len(filled(written)) < len(cells):
+            # A few blanks that would only repeat other rows' names are gaps, as in a pooled row.
+            named = [k for k, x in enumerate(self.heading) if KEY.search(x) or self._is_words(k)]
+            rest = [self._repeated(k) for k in named if k != c]
+            apart, joined = (len({*zip(x, *rest, strict=True)}) for x in (written, cells))
+            if apart > joined or all(POOLED.search(" ".join(x)) for x in self.rows if not x[c]):
+                return [cell or "NA" for cell in written]
+        return cells
+
+    def _repeated(self, c: int) -> list[str]:
         cells = self.column(c)
         for k in range(1, len(cells)):
             cells[k] = cells[k] or cells[k - 1]
         return cells
+
+    def _is_words(self, c: int) -> bool:
+        return all(is_text(row[c]) for row in self.rows if row[c])
 
     def keys(self, used: set[int]) -> list[int]:
         """The other columns that could tell matrices apart, with year, site and the like first."""
@@ -54,7 +70,13 @@ class Table(NamedTuple):
             if len(set(longer)) > len(set(names)):
                 names = longer
                 chosen.append(c)
-        return self.labels(chosen or keys[:2])
+        labels = self.labels(chosen or keys[:2])
+        # A column that was not needed may still say which rows are pooled.
+        for c in [c for c in keys if len({*self.column(c)}) > 1]:
+            for k, cell in enumerate(self.column(c)):
+                if POOLED.fullmatch(cell) and cell not in labels[k]:
+                    labels[k] += f" {cell}"
+        return labels
 
     def labels(self, columns: list[int]) -> list[str]:
         cells = zip(*map(self.filled_down, sorted(columns)), strict=True)

@@ -7,6 +7,7 @@ import re
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,12 +18,14 @@ from numpy.typing import ArrayLike
 from popteach.maths.analysis import QUANTITIES, Analysis, analyze
 from popteach.maths.biology import advice
 from popteach.maths.model import Model, largest_entries
-from popteach.maths.support.tables import Table, matrix_table
+from popteach.maths.support.options import option
+from popteach.maths.support.tables import Table, as_html, matrix_table
 from popteach.maths.support.validation import ModelError
 from popteach.reports.saving import save
 from popteach.reports.web_page import page
 
 MOST_DRAWN = 30  # stages; past this a page has only the tables and the top elasticities
+_wrapped = partial(textwrap.fill, width=80, break_on_hyphens=False)
 
 
 class Section(NamedTuple):
@@ -41,18 +44,12 @@ def summary(model: Model, sections: Sequence[Section] = ()) -> str:
     result = analyze(model)
     parts = [f"{model.source}: {len(model)} stage{'s' * (len(model) > 1)}"]
     parts += [*map(as_text, sections), *result.headlines(), *map(repr, _overview(result))]
-    notes = [
-        textwrap.fill(f"- {note}", 80, subsequent_indent="  ", break_on_hyphens=False)
-        for note in _notes(result)
-    ]
+    notes = [_wrapped(f"- {note}", subsequent_indent="  ") for note in _notes(result)]
     return "\n\n".join([*parts, "\n".join(["Things to check", *notes])])
 
 
 def as_text(section: Section) -> str:
-    parts = [
-        textwrap.fill(x, 80, break_on_hyphens=False) if isinstance(x, str) else repr(x)
-        for x in section.parts
-    ]
+    parts = [_wrapped(x) if isinstance(x, str) else repr(x) for x in section.parts]
     return f"{section.title}\n" + "\n\n".join(parts)
 
 
@@ -116,7 +113,7 @@ def _births(model: Model) -> str:
     if model.births is None:
         return (
             "The births were not declared. If any lie below the top row, as clones and sons do, "
-            "name them with --births (births= in Python), so that all survival can be checked."
+            f"name them with {option('births')}, so that all survival can be checked."
         )
     F, places = model.births, np.argwhere(model.births)
     entries = [
@@ -162,7 +159,7 @@ def _figures(result: Analysis) -> Iterator[tuple[str, Any]]:
 
 
 def _results(result: Analysis) -> str:
-    html = "".join(f"<p>{escape(line)}</p>" for line in result.headlines())
+    html = "".join(map(as_html, result.headlines()))
     notes = "".join(f"<li>{escape(note)}</li>" for note in _notes(result))
     html += f"<h2>Things to check</h2><ul>{notes}</ul>"
     html += _html(Section("Results", _overview(result), lambda: _figures(result)))
@@ -172,10 +169,7 @@ def _results(result: Analysis) -> str:
 def _html(section: Section) -> str:
     import matplotlib.pyplot as plt
 
-    html = [f"<h2>{escape(section.title)}</h2>"]
-    html += [
-        f"<p>{escape(x)}</p>" if isinstance(x, str) else x._repr_html_() for x in section.parts
-    ]
+    html = [f"<h2>{escape(section.title)}</h2>", *map(as_html, section.parts)]
     with warnings.catch_warnings(action="ignore"), plt.ioff():  # such as letters not in the font
         for alt, ax in section.figures():
             picture = io.BytesIO()
@@ -198,9 +192,8 @@ def _workbook(sections: Sequence[Section], result: Analysis | None) -> bytes:
     book.remove(book.active)
     sheets: dict[str, list[list[Any]]] = {}
     if result:
-        rate = [] if "growth_rate" in result.undefined else [["Growth rate", result.growth_rate]]
         lines = [result.model.source, *result.headlines(), "Things to check", *_notes(result)]
-        sheets["Summary"] = [*rate, *([line] for line in lines)]
+        sheets["Summary"] = [["Growth rate", result.growth_rate], *([line] for line in lines)]
     for section in sections:
         rows = sheets[section.title] = []
         for x in section.parts:

@@ -1,6 +1,5 @@
 """Several matrices side by side, with their mean and their growth in a random sequence."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -15,9 +14,10 @@ from popteach.maths.model import Model, largest_entries
 from popteach.maths.support.steps import growth_in_words, step_name
 from popteach.maths.support.tables import Table, matrix_table
 from popteach.maths.support.validation import ModelError
+from popteach.reading.matrix_titles import POOLED
+from popteach.reports.summaries import summaries
 
 STEPS = 50_000
-SUMMARY = re.compile(r"(?:mean|average|pooled|overall)(?: matrix)?", re.I)
 MOST_NOTES = 12
 ASSUMPTION = (
     "This assumes that one of these matrices is drawn at random in each step. All are equally "
@@ -34,11 +34,13 @@ class Comparison:
     def __init__(self, models: Mapping[str, Model], source: str, seed: int | None = None) -> None:
         self.each = {name: reports.as_dict(model) for name, model in models.items()}
         self.models, self.title = models, f"{len(models)} matrices in {source}"
+        self.rates = {name: found["growth_rate"] for name, found in self.each.items()}
         self.mean: Model | None = None
         self.stochastic: dict[str, Any] | None = None
         self.undefined: dict[str, str] = {}
-        drawn = {name: model for name, model in models.items() if not SUMMARY.fullmatch(name)}
-        self.left_out = [name for name in models if name not in drawn] * (len(drawn) > 1)
+        pooled = {*summaries(models)}
+        drawn = {name: model for name, model in models.items() if name not in pooled}
+        self.left_out = [name for name in models if name in pooled] * bool(drawn)
         models = drawn if self.left_out else models
         try:
             source = f"The mean of {len(models)} matrices in {source}"
@@ -62,7 +64,7 @@ class Comparison:
 
     def as_dict(self) -> dict[str, Any]:
         return {
-            "growth_rates": self._rates(),
+            "growth_rates": self.rates,
             "matrices": self.each,
             "mean": None if self.mean is None else reports.as_dict(self.mean),
             "stochastic": self.stochastic,
@@ -82,10 +84,16 @@ class Comparison:
     def _sections(self) -> list[reports.Section]:
         """What a report says before it goes on to analyse the mean."""
         parts: list[str | Table] = [self._table(), *self._notes(), *self.undefined.values()]
-        parts += [
-            f"{name} seems to be a summary of the others, so it is left out when they are combined."
-            for name in self.left_out
-        ]
+        if self.left_out:
+            parts.append(
+                "A matrix that seems to be a summary of others is left out when they are "
+                f"combined. If that is wrong, rename it. Left out: {'; '.join(self.left_out)}."
+            )
+        if kept := [x for x in self.models if POOLED.search(x) and x not in self.left_out]:
+            parts.append(
+                "A name can suggest a summary, when the other matrices do not seem to be its "
+                f"parts. Such a matrix is combined with the rest. Kept: {'; '.join(kept)}."
+            )
         sections = [reports.Section("Each matrix", parts, self._figures)]
         if self.mean is None:
             return sections
@@ -104,21 +112,17 @@ class Comparison:
         parts += [matrix_table(self.mean.matrix, self.mean.stages)] if len(self.mean) <= 10 else []
         return [*sections, reports.Section("Their mean", parts)]
 
-    def _rates(self) -> dict[str, float | None]:
-        return {name: found["growth_rate"] for name, found in self.each.items()}
-
     def _table(self) -> Table:
         rows = []
         for model, found in zip(self.models.values(), self.each.values(), strict=True):
             rate, E = found["growth_rate"], np.array(found["elasticity"])
-            row = ["–", "–"] if rate is None else [rate, round(100 * (rate - 1), 1) + 0.0]
+            row = [rate, round(100 * (rate - 1), 1) + 0.0]
             top = largest_entries(E, model, 1)[0] if E.ndim else None
             rows.append(row + ([round(E[top], 3), model.transition(*top)] if top else ["–", "–"]))
         steps = {model.step for model in self.models.values()}
         change = f"% a {step_name(steps.pop() if len(steps) == 1 else None)}"
-        return Table(
-            rows, [*self.models], ["λ", change, "Top elasticity", "Its entry"], style=".6g"
-        )
+        columns = ["λ", change, "Top elasticity", "Its entry"]
+        return Table(rows, [*self.models], columns, style=".6g")
 
     def _notes(self) -> list[str]:
         names = defaultdict(list)
@@ -135,8 +139,7 @@ class Comparison:
     def _figures(self) -> Iterator[tuple[str, Any]]:
         from popteach import plots  # Matplotlib is slow to import
 
-        rates = {name: rate for name, rate in self._rates().items() if rate is not None}
-        if 0 < len(rates) <= reports.MOST_DRAWN:
-            ax = plots.named_bars(rates, "λ")
+        if len(self.rates) <= reports.MOST_DRAWN:
+            ax = plots.named_bars(self.rates, "λ")
             ax.axvline(1, color="black", linestyle=":", linewidth=0.8)
             yield "The growth rate of each matrix, with a line at 1", ax

@@ -15,6 +15,8 @@ pre, blockquote { white-space: pre-wrap; background: #f4f4f4; margin: 0.5rem 0; 
 math { font-family: "Cambria Math", "STIX Two Math", "DejaVu Math TeX Gyre", math }
 .chart .bar { width: min(14rem, 25vw) }
 .chart th[scope=row] { font-weight: normal }
+.species { font-size: min(1em, 3.4vw) }
+.species .bar { width: min(9rem, 14vw) }
 .beside { display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 1fr); gap: 1rem }
 .rubric { white-space: pre-wrap; font-size: 0.85rem; position: sticky; top: 0; align-self: start;
   max-height: 100vh; overflow-y: auto }

@@ -217,17 +217,17 @@ def test_a_group_is_what_choosing_its_rows_gives():
 @pytest.mark.parametrize(
     "pasted, more, why",
     [
-        (SMALL + "A,,1", {}, r"1 row \(line 6\).*--missing.*drop gives λ = 1.0000; dead gives"),
+        (SMALL + "A,,1", {}, r"1 row \(line 6\).*missing=.*drop gives λ = 1.0000; dead gives"),
         (SMALL + "B,A,1", {"stages": ["J", "A"]}, "'B' on line 6 is not a listed stage"),
         (SMALL + "a,A,1", {}, "'a' on line 6 looks like another spelling of 'A'"),
         (SMALL + "A,Dead,1", {}, "'Dead' on line 6 looks like another spelling of 'dead'"),
         (SMALL + "adult,A,1\n" * 11 + "adlut,A,1", {}, "'adlut' on line 17.*'adult'"),
-        (SMALL, {"dead": "X"}, "followed from 'dead', which is on lines 3, 5.*--dead"),
+        (SMALL, {"dead": "X"}, "followed from 'dead', which is on lines 3, 5.*dead="),
         (SMALL, {"stages": ["S", "J", "A"]}, "No individual was followed from 'S'"),
         (SMALL + "K,A,0", {}, "do not show which stage offspring enter"),
-        (SMALL.replace(",0", ",NA"), {}, r"3 rows \(lines 2, 3, 5\).*--blank-offspring"),
-        (SMALL.replace("dead,0", "dead,") + "A,A,0", {}, r"lines 3, 5\).*--blank-offspring"),
-        (SMALL.replace("A,dead,0", "A,dead,1") + "A,A,", {}, r"line 6\).*--blank-offspring"),
+        (SMALL.replace(",0", ",NA"), {}, r"3 rows \(lines 2, 3, 5\).*blank_offspring="),
+        (SMALL.replace("dead,0", "dead,") + "A,A,0", {}, r"lines 3, 5\).*blank_offspring="),
+        (SMALL.replace("A,dead,0", "A,dead,1") + "A,A,", {}, r"line 6\).*blank_offspring="),
         (SMALL, {"stage": 0}, "by its heading"),
         (SMALL + "A,A,-1", {}, "line 6, young is '-1'"),
         (SMALL + "A,A,2 or 3", {}, "line 6, young is '2 or 3'"),
@@ -237,11 +237,11 @@ def test_a_group_is_what_choosing_its_rows_gives():
         (SMALL + 'A,A,"1\nA,A,1\nA,A,1"', {}, "Line 6 opens a quotation"),
         (SMALL, {"stage": "stage"}, "no column headed 'stage'.*now, next, young"),
         (SMALL, {"where": "now=B"}, "No row has now = B"),
-        (SMALL, {"where": "young<2"}, "Write --where as"),
-        (SMALL, {"missing": "dead-unless-seen"}, "give --id and --time"),
+        (SMALL, {"where": "young<2"}, "Write a condition as in where="),
+        (SMALL, {"missing": "dead-unless-seen"}, "give id= and time="),
         (SMALL, {"missing": "died"}, "missing must be"),
         (SMALL, {"offspring_stage": "S"}, "cannot enter 'S'"),
-        (SMALL, {"fate": None}, "--fate, or else"),
+        (SMALL, {"fate": None}, "fate=, or else"),
         ("now,next,young\n", {}, "no records"),
         (SMALL + "".join(f"{k},{k},0\n" for k in range(99)), {}, "limit is 60.*classes"),
         (HISTORIES, {}, r"2 rows \(lines 7, 9\), including 1.*after a gap \(line 7\)"),
@@ -308,6 +308,7 @@ def test_resamples_that_are_periodic_reducible_or_have_no_loop():
 
 U = np.array([[0.1, 0, 0], [0.5, 0.55, 0.05], [0, 0.25, 0.8]])
 FERTILITY = np.array([0, 0.1, 0.6])
+FIRST = np.eye(3, 1)  # the stage that offspring enter
 TRUE = max(abs(np.linalg.eigvals(U + np.outer([1, 0, 0], FERTILITY))))
 
 
@@ -324,7 +325,7 @@ def test_the_quick_bootstrap_agrees_with_drawing_rows(size, skewed):
     rng = np.random.default_rng(size)
     steps = simulated(size, rng, skewed)
     steps.offspring[::7] = np.nan
-    quick = bootstrap.solve(bootstrap.resample(steps, 3, 0, 4000, rng))
+    quick = bootstrap.solve(bootstrap.resample(steps, 3, FIRST, 4000, rng))
     draws = (steps.only(rng.integers(size, size=size)) for _ in range(4000))
     stack = np.array([np.add(*draw.matrices(3, 0)) for draw in draws])
     slow = abs(np.linalg.eigvals(stack)).max(axis=1), pt.elasticity(stack)
@@ -338,7 +339,7 @@ def test_the_quick_bootstrap_agrees_with_drawing_rows(size, skewed):
 def test_the_interval_covers_the_true_rate_95_times_in_100(size, skewed):
     rng, covered = np.random.default_rng(size), 0
     for _ in range(1000):
-        stack = bootstrap.resample(simulated(size, rng, skewed), 3, 0, 1000, rng)
+        stack = bootstrap.resample(simulated(size, rng, skewed), 3, FIRST, 1000, rng)
         low, high = bootstrap.limits(bootstrap.solve(stack)[0])
         covered += low <= TRUE <= high
     assert 925 <= covered <= 970
@@ -392,7 +393,7 @@ def test_the_examples_in_the_manual(tmp_path, monkeypatch, capsys):
     for name, content in re.findall(r"Here is `(\S+)`:\n\n```text\n(.*?)```", manual, re.S):
         Path(name).write_text(content)
     examples = re.findall(r"^popteach (estimate .*)\n(.*)", manual, re.M)
-    assert len(examples) == 2
+    assert len(examples) == 6
     for command, printed in examples:
         assert main(shlex.split(command)) == 0 and printed in capsys.readouterr().out
     exec(re.search("```python\n(.*?)```", manual, re.S)[1], names := {})

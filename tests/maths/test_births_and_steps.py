@@ -362,3 +362,9 @@ def test_what_could_be_misread_is_refused_or_warned_of():
     with pytest.warns(UserWarning, match="recruits fall outside"):
         PLANT.remade(limits=(3, 14))
     assert "No individual of any size" in pt.advice(PLANT.remade(fecundity=lambda z: z > 20))[0]
+
+
+def test_a_stage_that_outgrows_all_the_parents_is_refused_in_words():
+    U, F = [[0, 0, 0], [0.7, 0, 0], [0, 1, 4]], [[0, 0.5, 0], [0, 0, 0], [0, 0, 0]]
+    with pytest.raises(pt.ModelError, match="above 1"):
+        pt.life_history.age_at_maturity(U, F)

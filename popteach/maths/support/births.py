@@ -12,6 +12,7 @@ FORM = (
     "single entry as FROM to TO. If only part of an entry is births, add the amount: “1, 3 to 3 "
     "= 0.4”."
 )
+ARROW = re.compile(" to |->|→")
 AMOUNT = r"(.*?)(?:= ?(\d+\.?\d*(?:e-?\d+)?|\.\d+))?"
 
 
@@ -36,13 +37,8 @@ def births_from_text(text: str, A: Array, stages: Sequence[str], *, zeros: bool 
             F[row] = A[row]
             continue
         entry, amount = re.fullmatch(AMOUNT, item).groups()  # type: ignore[union-attr]
-        ends = [
-            (
-                _stage(entry[cut.end() :], names, "row"),
-                _stage(entry[: cut.start()], names, "column"),
-            )
-            for cut in re.finditer(" to |->|→", entry)
-        ]
+        sides = [(entry[cut.end() :], entry[: cut.start()]) for cut in ARROW.finditer(entry)]
+        ends = [(_stage(to, names, "row"), _stage(start, names, "column")) for to, start in sides]
         found = [(i, j) for i, j in ends if i is not None and j is not None]
         if len(found) != 1:
             known = ", ".join(stages[:20]) + ", …" * (len(stages) > 20)

@@ -44,10 +44,7 @@ class Table:
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        # JupyterLab reads text between dollar signs as mathematics, unless a tag parts them.
-        (corner, *head), *body = (
-            [escape(x).replace("$", "<span>$</span>") for x in row] for row in self._cells()
-        )
+        (corner, *head), *body = (map(text, row) for row in self._cells())
         html = f"<caption>{escape(self.title)}</caption>" if self.title else ""
         html += f"<thead><tr><td>{corner}</td>"
         html += "".join(f'<th scope="col">{x}</th>' for x in head) + "</tr></thead><tbody>"
@@ -59,6 +56,15 @@ class Table:
 def matrix_table(values: Any, stages: Sequence[str], title: str = "") -> Table:
     """A table with a row for each destination and a column for each origin."""
     return Table(values, stages, stages, title, corner="to \\ from", style=".6g")
+
+
+def as_html(part: str | Table) -> str:
+    return f"<p>{escape(part)}</p>" if isinstance(part, str) else part._repr_html_()
+
+
+def text(words: str) -> str:
+    """Words made safe for HTML, and for JupyterLab, which reads $…$ as mathematics."""
+    return escape(words).replace("$", "<span>$</span>")
 
 
 def _width(text: str) -> int:

@@ -163,14 +163,11 @@ def _why_ragged(rows: Any) -> str:
     for i, row in enumerate(rows, 1):
         length = len(row) if _depth(row) else 1
         if length != len(rows):
-            fault = (
-                f"column {length + 1} is missing"
-                if length < len(rows)
-                else (f"column {len(rows) + 1} is one too many")
-            )
+            fault = "is missing" if length < len(rows) else "is one too many"
+            column = min(length, len(rows)) + 1
             return (
                 f"The matrix has {len(rows)} rows, so each needs {len(rows)} entries, but in "
-                f"row {i}, {fault}. Write 0 where there is no transition."
+                f"row {i}, column {column} {fault}. Write 0 where there is no transition."
             )
         for j, cell in enumerate(row if _depth(row) else [], 1):
             if _depth(cell):

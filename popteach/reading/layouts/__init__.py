@@ -11,7 +11,7 @@ from popteach.reading.matrix_or_refusal import Found, NoMatrix, NotSquare
 from popteach.reading.sheets_and_tables import Page
 
 ORDER = """matrix_in_one_cell r_code latex maple bracketed_rows bracket_on_each_line sparse_printout
-transition_list matrix_per_row one_under_another side_by_side alternate_columns"""
+matrix_per_row transition_list one_under_another side_by_side alternate_columns"""
 MODULES = [import_module(f"{__name__}.{name}") for name in ORDER.split()]
 
 

@@ -94,6 +94,5 @@ def _model(headed: Grid, side: list[int], columns: list[int], part: str) -> Mode
     if (height := len(cells)) != len(columns):
         raise ModelError(f"It has {height} row{'s' * (height > 1)} but {len(columns)} columns.")
     corner, *stages = [row[side[0]] for row in headed] if side else [""]
-    return stage_names.oriented(
-        square(cells, stage_names.choose(stages, [] if part else over)), corner
-    )
+    model = square(cells, stage_names.choose(stages, [] if part else over))
+    return stage_names.oriented(model, corner)

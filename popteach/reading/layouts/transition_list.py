@@ -124,9 +124,8 @@ def _value_columns(table: Table, start: int, to: int) -> list[int]:
     parts = [c for c in numeric if only_part(names[c])]
     called = [c for c in numeric if VALUE.fullmatch(_bare(names[c]))]
     fractional = [c for c in numeric if has_fractions(table.column(c))]
-    if len({*map(only_part, picked(table.heading, parts))}) == len(parts) > 1 and {*parts} & {
-        *fractional
-    }:
+    each_once = len({*map(only_part, picked(table.heading, parts))}) == len(parts) > 1
+    if each_once and {*parts} & {*fractional}:
         return parts
     if called and (fractional or min(numbers(flat(map(table.column, called)))) <= 1):
         return called

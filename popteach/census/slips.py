@@ -1,0 +1,45 @@
+"""Habits and slips in the columns of plots and tags, which would otherwise go unseen."""
+
+import numpy as np
+
+from popteach.census.coding import PLACES, TAGS, headed, is_blank, on_lines
+from popteach.census.histories import combined
+from popteach.maths.support.options import option
+from popteach.reading.census_records import Column
+
+
+def check(columns: dict[str, Column], ids: list[str], one_row_each: bool) -> list[str]:
+    """Fill in the names of plots, and return notes on that and on any doubtful tags."""
+    places, tags, notes = headed(PLACES, columns), headed(TAGS, columns), []
+    for name in places:  # a plot's name is often written only on the first of its rows
+        codes, written = columns[name].codes, columns[name].each(bool)
+        repeated = written[1:] & (codes[1:] == codes[:-1])
+        if written[0] and written.mean() <= 0.5 and not repeated.any():
+            columns[name] = columns[name]._replace(codes=codes[written][written.cumsum() - 1])
+            notes.append(f"A blank {name} is taken to be the same as the one above it.")
+    if one_row_each and tags and not ids:
+        notes += _repeated_tags([columns[name] for name in tags + places])
+    return notes + [note for name in ids if name in columns for note in _padded_tags(columns[name])]
+
+
+def _padded_tags(column: Column) -> list[str]:
+    """A spreadsheet may turn the tag 01 into 1."""
+    plain = {*column.values} - {""}
+    for tag in [x for x in column.values if x[:1] == "0" and x.lstrip("0") in plain][:1]:
+        return [
+            f"The column {column.name} holds both {tag.lstrip('0')} and {tag} "
+            f"({on_lines(column.lines[column.each(tag.__eq__)])}), which count as different. If "
+            "they are the same, write them in the same way."
+        ]
+    return []
+
+
+def _repeated_tags(ids: list[Column]) -> list[str]:
+    """Where each individual should have one row, a row may have been pasted twice."""
+    who = combined(ids, len(ids[0].lines))
+    if not (twice := (np.bincount(who)[who] > 1) & ~ids[0].each(is_blank)).any():
+        return []
+    return [
+        f"Some rows have the same {ids[0].name} ({on_lines(ids[0].lines[twice])}), and each is "
+        f"counted as a separate individual. Remove any copies, and give {option('id')} to check."
+    ]
