@@ -7,17 +7,14 @@ from typing import Any
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
 from popteach.exercises.simulated_answers import RUNS, SEED, Simulated
 from popteach.maths.simulation import Simulation
 from popteach.maths.support.distributions import beta, draw_together, lognormal
 from popteach.maths.support.rates import Builder, build_many
-from popteach.maths.support.validation import Array
 
 from .shared import matrix_analysis
+from .shared.simulated_chances import GROWTH, SAFE, slips_in_a_chance
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Questions
 
 Rates = Mapping[str, float]
 RATES = {"small": 0.6, "large": 0.8, "adult": 0.9, "recruits": 0.62}
@@ -27,6 +24,11 @@ COSTS, CHANCES, START = np.array([4, 3, 3.5]), (0.9, 0.1), (20, 10, 20)
 LUCK = 0.025  # four standard errors of the difference between a student's run and ours
 OURS = (20_000, 0)  # the size and the seed of our run
 IF = "This is what you get if"
+ABOUT = "This is about what you get if"
+PILED = (
+    "one plan's changes are carried over into the next plan. Start each plan from a fresh copy of "
+    "the rates."
+)
 
 
 def model(small: Any, large: Any, adult: Any, recruits: Any) -> list[list[Any]]:
@@ -334,10 +336,6 @@ def _decline(rates: Rates, build: Builder = model) -> Answer:
         return Mistake.when(name, cause, partial(chances, **changed))
 
     both, added = (1.03, 1.1, 4), (1 + 0.03 / rates["adult"], 1 + 0.1 / rates["recruits"])
-    piled = (
-        "one plan's changes are carried over into the next plan. Start each plan from a fresh "
-        "copy of the rates."
-    )
     slips = [
         Mistake.when(
             "change for chance",
@@ -345,14 +343,7 @@ def _decline(rates: Rates, build: Builder = model) -> Answer:
             "its chance of decline must be.",
             lambda: chances() * [1, 1, 1, 0],
         ),
-        Mistake.when(
-            "growth for decline", "you count the replicates with λ above 1.", lambda: 1 - chances()
-        ),
-        Mistake.when(
-            "percentages",
-            "the chances are percentages. Give shares between 0 and 1.",
-            lambda: 100 * chances(),
-        ),
+        *slips_in_a_chance(chances, GROWTH),
         Mistake.when(
             "wrong order", "fence and shade change places.", lambda: chances()[[0, 2, 1, 3]]
         ),
@@ -386,12 +377,12 @@ def _decline(rates: Rates, build: Builder = model) -> Answer:
             shade=(1, 1.1, 4 / 3),
         ),
         *(
-            wrong_plans("changes pile up", piled, shade=both, transplant=x)
+            wrong_plans("changes pile up", PILED, shade=both, transplant=x)
             for x in (both, (1, 1, 1))
         ),
-        wrong_plans("changes pile up", piled, shade=both, transplant=(1.03, 1.1, 1)),
-        wrong_plans("changes pile up", piled, none=both, fence=both, shade=both, transplant=both),
-        wrong_plans("changes pile up", piled, transplant=(1, 1.1, 4)),
+        wrong_plans("changes pile up", PILED, shade=both, transplant=(1.03, 1.1, 1)),
+        wrong_plans("changes pile up", PILED, none=both, fence=both, shade=both, transplant=both),
+        wrong_plans("changes pile up", PILED, transplant=(1, 1.1, 4)),
         wrong_plans(
             "added for multiplied",
             "the fence adds 0.03 to survival. Multiply by 1.03 instead.",
@@ -456,10 +447,7 @@ def _long_run(years: Any, ordinary: float = CHANCES[0]) -> float:
 def _log_rate(A: Any, drought: Array) -> Answer:
     years = np.array([A, drought], dtype=float)
     right, lams = _long_run(years), pt.growth_rate(years)
-    mean_rate, about = (
-        pt.growth_rate(np.average(years, 0, CHANCES)),
-        "This is about what you get if",
-    )
+    mean_rate = pt.growth_rate(np.average(years, 0, CHANCES))
     mean_matrix = "you use the mean matrix, which hides the cost of variation."
     averaged = (
         "you average the two years' own λ, or their logarithms. The population never reaches a "
@@ -479,13 +467,13 @@ def _log_rate(A: Any, drought: Array) -> Answer:
     mistakes = [
         Mistake(
             "equal chances",
-            f"{about} half the years are droughts. Give `chances`.",
+            f"{ABOUT} half the years are droughts. Give `chances`.",
             partial(_long_run, years, 0.5),
             within=0.005,
         ),
         Mistake(
             "chances swapped",
-            f"{about} nine years in ten are droughts. List the chances in the same order as the "
+            f"{ABOUT} nine years in ten are droughts. List the chances in the same order as the "
             "matrices.",
             partial(_long_run, years, 0.1),
             within=0.005,
@@ -631,10 +619,6 @@ def _risk(rates: Rates, year: int, falls: Callable[..., Array], **own: Array) ->
         return Mistake.when(name, cause, partial(risk, **changed))
 
     both = kinds_of_year(_means(rates, "fence"), "shade")
-    piled = (
-        "one plan's changes are carried over into the next plan. Start each plan from a fresh "
-        "copy of the rates."
-    )
     elsewhere = (
         "the 25 plants join a juvenile stage, or replace the 20 adults. Add them to the adults "
         "that are already there."
@@ -681,18 +665,8 @@ def _risk(rates: Rates, year: int, falls: Callable[..., Array], **own: Array) ->
             "every option has the 25 adults. Copy `start` before you add them.",
             start=(20, 10, 45),
         ),
-        wrong_run("changes pile up", piled, shade=both, transplant=both),
-        Mistake.when(
-            "safe for lost",
-            "you give the chance of staying above the threshold. Give the chance of falling below "
-            "it.",
-            lambda: 1 - risk(),
-        ),
-        Mistake.when(
-            "percentages",
-            "the chances are percentages. Give shares between 0 and 1.",
-            lambda: 100 * risk(),
-        ),
+        wrong_run("changes pile up", PILED, shade=both, transplant=both),
+        *slips_in_a_chance(risk, SAFE),
     ]
     hint = (
         "Give each option its own ordinary year, drought year and starting population, and read "
@@ -703,7 +677,7 @@ def _risk(rates: Rates, year: int, falls: Callable[..., Array], **own: Array) ->
     return Simulated(right, hint, (), OPTIONS, within=LUCK, exact=slips, seeded=risk, errors=4)
 
 
-def questions(rates: Rates = RATES) -> dict[str, Any]:
+def questions(rates: Rates = RATES) -> Questions:
     A = np.array(model(**rates))
 
     @cache

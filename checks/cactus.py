@@ -8,15 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
 from popteach.maths.model import changed
-from popteach.maths.support.validation import Array
 
 from .shared import harvesting, matrix_analysis
 from .shared.charts import LogLines
+from .shared.toolkit import Answer, Array, BuiltOn, Mistake, Question, Questions
 
 START, ADULTS, SHARE = (10, 5, 2), [2], 0.2
 STEP = 1e-3  # how far a search in small steps may overshoot
@@ -66,13 +62,11 @@ def _harvested_growth(A: ArrayLike, timing: str) -> Answer:
     question = matrix_analysis.growth_rate(_plan(A) if timing == "after" else _spared(A))
     if round(question.expected, 2) == 1:  # "1.00" would hide which side of 1 it is on
         question = replace(question, figures=max(question.figures, 4))
-    return replace(
-        question, hint=("Reduce the entries that collecting affects, and then find λ.")
-    ).also(
-        *harvesting.slips(
-            A, ADULTS, lambda plan: harvesting.dominant(plan(SHARE)), timing, only_growth=True
-        )
+    slips = harvesting.slips(
+        A, ADULTS, lambda plan: harvesting.dominant(plan(SHARE)), timing, only_growth=True
     )
+    hint = "Reduce the entries that collecting affects, and then find λ."
+    return replace(question, hint=hint).also(*slips)
 
 
 def _path(M: Array, start: ArrayLike = START) -> Array:
@@ -258,7 +252,7 @@ def _margin(A: ArrayLike) -> Answer:
     )
 
 
-def questions(rates: Mapping[str, float] | None = None) -> dict[str, Callable[[], Question]]:
+def questions(rates: Mapping[str, float] | None = None) -> Questions:
     cactus = model(rates)
 
     def from_A(

@@ -1,23 +1,19 @@
 """Chapter 15. The Heliconia counts are from the data of Bruna et al. (2023): plot CF-1, 2004–05."""
 
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer, with_fallbacks
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
-from popteach.maths.support.validation import Array
+from popteach.exercises.answers import with_fallbacks
 
 from .shared import matrix_analysis
 from .shared.census_tables import matrix_slips, projection, table_of_fates, tally
+from .shared.drawing_rows import Bootstrap, OneResample
 from .shared.harvesting import dominant
-from .shared.one_resample import OneResample
-from .shared.resampling import Bootstrap, Resampled, interval, limits_of
+from .shared.resampling import Resampled, interval, limits_of
+from .shared.toolkit import Answer, Array, Function, Mistake, Questions
 
 FATES = np.array(
     [
@@ -223,7 +219,7 @@ def _never_seen() -> Answer:
     )
 
 
-def questions() -> dict[str, Callable[[], Question]]:
+def questions() -> Questions:
     three = [[0, 1], [1, 1], [1, 2], [0, 3], [1, 2], [2, 2], [2, 2], [2, 2], [1, 3], [2, 0]]
     two = [[1, 0], [0, 1], [0, 1], [1, 1], [0, 2], [0, 1], [1, 2], [0, 2]]
     cases = {
@@ -234,8 +230,8 @@ def questions() -> dict[str, Callable[[], Question]]:
     return {
         "count_fates": lambda: Function(_count_fates, cases),
         "primrose": _primrose,
-        "resample": lambda: OneResample(),
-        "bootstrap": lambda: Bootstrap(),
+        "resample": OneResample(),
+        "bootstrap": Bootstrap(),
         "elasticity_of": lambda: Function(
             _elasticity_of,
             {

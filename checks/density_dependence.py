@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.maths.support.validation import Array
+
+from .shared.toolkit import Answer, Array, Function, Mistake, Questions
 
 SPAWNING = np.array([0, 0, 0.112, 0.532, 1])
 EGGS, S0, BETA = SPAWNING * [0, 0, 3185, 3940, 4336], 0.002267, 1e-6
@@ -355,7 +353,7 @@ def _beetle_matrix() -> Answer:
     return Answer(A, hint, mistakes, labels=["Larvae", "Pupae", "Adults"])
 
 
-def questions() -> dict[str, Any]:
+def questions() -> Questions:
     lasting = np.array([[0, 0, 0], [0.5, 0.2, 0], [0, 0.4, 0.7]])
     return {
         "crowded_step": Function(

@@ -1,23 +1,15 @@
 """Chapter 5."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
-from popteach.maths.support.validation import Array
 
 from .shared import matrix_analysis, trial_matrices
+from .shared.matrix_analysis import ENTRIES, MIXED_UNITS
 from .shared.perturbations import FROM_ZERO, elasticity_by_experiment, rate_with
-
-MIXED_UNITS = "These are sums of sensitivities, which have mixed units. Add up the elasticities."
-ENTRIES = "These are sums of the matrix's own entries. Add up the elasticities."
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Question, Questions
 
 
 def _e_13() -> Question:
@@ -80,7 +72,7 @@ def _by_process(table: Array) -> Array:
 
 def _oak_by_process() -> Question:
     oak = pt.datasets.oak().matrix
-    S, E = pt.sensitivity(oak), pt.elasticity(oak)
+    E = pt.elasticity(oak)
     fertility, staying, moving = _by_process(E)
     next_class = np.trace(E, -1)
 
@@ -112,21 +104,7 @@ def _oak_by_process() -> Question:
             "leaves, so growth is below the diagonal.",
             *([fertility, staying, x] for x in (np.trace(E, 1), fertility)),
         ),
-        Mistake.when(
-            "counted twice",
-            "your total for growth includes entries that belong to another process. The three "
-            "should sum to 1.",
-            *([fertility, staying, x] for x in (moving + staying, 1 - staying, E[1:].sum())),
-        ),
-        Mistake(
-            "sensitivity for elasticity", MIXED_UNITS, _by_process(S * (oak > 0)), _by_process(S)
-        ),
-        Mistake("entry for elasticity", ENTRIES, _by_process(oak)),
-        Mistake(
-            "by stage",
-            "These are totals by stage. Add them up by process: fertility, stasis and growth.",
-            E.sum(axis=0),
-        ),
+        *matrix_analysis.slips_by_process(pt.datasets.oak()),
     ]
     hint = f"Each of the oak's {np.count_nonzero(oak)} transitions belongs to exactly one process."
     labels = ["fertility", "stasis", "growth"]
@@ -238,7 +216,7 @@ def _extra_births() -> Question:
     )
 
 
-def questions() -> dict[str, Callable[[], Question]]:
+def questions() -> Questions:
     return {
         "e_13": _e_13,
         "elasticities": lambda: Function(matrix_analysis.elasticity, trial_matrices.matrices()),

@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from popteach.exercises.answers import Answer
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
 from popteach.maths.kernels import logistic, normal
-from popteach.maths.support.validation import Array
+
+from .shared.toolkit import Answer, Array, Function, Mistake, Questions
 
 
 def _score(chances: Array, hint: str, *wrong_chances: tuple[str, str, list[Array]]) -> Answer:
@@ -291,7 +289,7 @@ def _fecundity(z: Array, fits: dict[str, Any]) -> Answer:
     return Answer(right, hint, mistakes)
 
 
-def questions() -> dict[str, Any]:
+def questions() -> Questions:
     seven = (
         np.array([-3.1, -2.2, -1.4, -0.3, 0.4, 1.6, 2.3]),
         np.array([-1.6, -2.1, -0.2, -0.7, 1.1, 0.6, 2.0]),

@@ -6,15 +6,10 @@ from typing import Any
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
 from popteach.maths.model import changed
-from popteach.maths.support.validation import Array
 
 from .shared import harvesting
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Question, Questions
 
 LARGE = [3, 4]
 
@@ -123,7 +118,7 @@ def _largest_rate(cases: dict[str, tuple[Any, ...]]) -> Question:
     return BuiltOn(Function(harvesting.limit, cases), using)
 
 
-def questions() -> dict[str, Question | Callable[[], Question]]:
+def questions() -> Questions:
     oak, birds = pt.datasets.oak().copy(), pt.datasets.leslie().copy()
     return {
         "harvest_after": Function(

@@ -1,18 +1,12 @@
 """Chapter 11."""
 
-from typing import Any
-
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
 from popteach.maths.kernels import Kernel
-from popteach.maths.support.validation import Array
 
 from .shared import kernel_meshes
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Questions
 
 
 def _keep_everyone(G: Array) -> Answer:
@@ -82,23 +76,7 @@ def _keep_everyone(G: Array) -> Answer:
 def _share_large(plant: Kernel) -> BuiltOn:
     w, large, width = pt.stable_distribution(plant), plant.sizes > 7, plant.width
     share = w[large].sum()
-    factors = [
-        Mistake.when(
-            kernel_meshes.WIDTH,
-            "you add the heights without the bin width. A share is an area, so multiply by it.",
-            1 / width,
-        ),
-        Mistake.when(
-            "bin width twice",
-            "you multiply by the bin width once too often. A share already includes it.",
-            width,
-        ),
-        Mistake.when(
-            "divided by the width",
-            "you divide the heights by the bin width. Multiply instead.",
-            width**-2,
-        ),
-    ]
+    factors = kernel_meshes.slips_in_width(width)
     slips = [
         Mistake.when(
             "wrong side",
@@ -138,7 +116,7 @@ def _share_large(plant: Kernel) -> BuiltOn:
     )
 
 
-def questions() -> dict[str, Any]:
+def questions() -> Questions:
     plant = pt.datasets.perennial_plant
     three = np.array([[0.5, 0.1, 0.02], [0.4, 0.6, 0.2], [0.05, 0.25, 0.4]])
     return {

@@ -6,30 +6,20 @@ from typing import Any
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
 from popteach.maths.kernels import Kernel, logistic, normal
-from popteach.maths.support.validation import Array
 
 from .shared.kernel_meshes import WIDTH, crossed
-
-STEP = 1e-6
+from .shared.perturbations import NUDGE, rate_with, slips_in_a_slope
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Questions
 
 
 def _nudged(plant: Kernel) -> BuiltOn:
     A, S, rate = plant.matrix, pt.sensitivity(plant), pt.growth_rate(plant)
-    i, j = (np.abs(plant.sizes - z).argmin() for z in (3, 8))
-
-    def with_entry(value: float) -> float:
-        B = A.copy()
-        B[i, j] = value
-        return pt.growth_rate(B)
+    i, j = (int(np.abs(plant.sizes - z).argmin()) for z in (3, 8))
 
     factors = [
         Mistake.when(
-            "step left out", "you do not divide the change in λ by the change in the entry.", STEP
+            "step left out", "you do not divide the change in λ by the change in the entry.", NUDGE
         ),
         Mistake.when(
             "kernel for entry",
@@ -55,63 +45,24 @@ def _nudged(plant: Kernel) -> BuiltOn:
         ),
     ]
     alone = [
-        Mistake.when(
-            "proportional for absolute", "the entry rises by a millionth of itself.", (S * A)[i, j]
-        ),
+        *slips_in_a_slope(A, i, j),
         Mistake.when("elasticity", "both changes are taken as proportions.", (S * A)[i, j] / rate),
         Mistake.when(
             "divided by λ", "the change in λ is taken as a proportion of λ.", S[i, j] / rate
         ),
         Mistake.when(
-            "upside down",
-            "you divide the change in the entry by the change in λ. Do the reverse.",
-            1 / S[i, j],
-        ),
-        Mistake.when(
-            "multiplied by the step",
-            "you multiply the change in λ by a millionth. Divide instead.",
-            S[i, j] * STEP**2,
-        ),
-        Mistake.when(
             "nudged twice", "the millionth is added twice. Start from a fresh copy.", 2 * S[i, j]
-        ),
-        Mistake.when("every entry", "every entry is changed. Change only `[i, j]`.", S.sum()),
-        Mistake.when("whole row", "a whole row is changed. Change only `[i, j]`.", S[i].sum()),
-        Mistake.when(
-            "whole column", "a whole column is changed. Change only `[i, j]`.", S[:, j].sum()
-        ),
-        Mistake.when("λ for its change", "λ itself is given. How much did it change?", rate),
-        Mistake.when(
-            "old λ not subtracted",
-            "you divide the new λ by a millionth. Subtract the old λ first.",
-            rate / STEP,
-        ),
-        Mistake.when(
-            "brackets",
-            "only the old λ is divided. Put brackets round the subtraction.",
-            rate - rate / STEP,
-        ),
-        Mistake(
-            "no change",
-            "This is 0, which would mean that λ does not change. Print both values of λ with "
-            "all their digits, and the entry in both matrices. They should differ a little.",
-            0,
         ),
         Mistake.when(
             "rounded λ",
             "the old λ is typed as 1.0133. Use `lam`.",
-            (rate - 1.0133) / STEP + S[i, j],
-        ),
-        Mistake.when(
-            "replaced for added",
-            "the entry is replaced by a millionth. Add to what is there.",
-            lambda: (with_entry(STEP) - rate) / STEP,
+            (rate - 1.0133) / NUDGE + S[i, j],
         ),
     ]
     hint = "Divide the change in λ by the change in the entry."
     return BuiltOn(
         Answer(S[i, j], hint, crossed(S[i, j], factors, slips) + alone, precision=3e-4),
-        lambda lam: (with_entry(A[i, j] + STEP) - lam) / STEP,
+        lambda lam: (rate_with(A, (i, j), A[i, j] + NUDGE) - lam) / NUDGE,
         lam=("the plant's λ", rate),
     )
 
@@ -401,7 +352,7 @@ def _fed(plant: Kernel) -> Answer:
     return Answer(fed, hint, slips, tolerance=5e-4)
 
 
-def questions() -> dict[str, Any]:
+def questions() -> Questions:
     plant = pt.datasets.perennial_plant
     return {
         "nudged": lambda: _nudged(plant()),

@@ -1,16 +1,12 @@
 """Chapter 1."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer, with_fallbacks
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
+from popteach.exercises.answers import with_fallbacks
 
 from .shared import matrix_analysis
+from .shared.toolkit import Answer, Function, Mistake, Questions
 
 
 def _year_2() -> Answer:
@@ -200,7 +196,7 @@ def _giants() -> Answer:
     )
 
 
-def questions() -> dict[str, Question | Callable[[], Question]]:
+def questions() -> Questions:
     birds, oak = pt.datasets.leslie(), pt.datasets.oak()
     herb = pt.Model(
         [[0, 0, 12], [0.1, 0.5, 0.2], [0, 0.3, 0.15]], ["Seedlings", "Rosettes", "Flowering"]

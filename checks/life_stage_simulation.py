@@ -7,18 +7,20 @@ from typing import Any
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer, Parts
+from popteach.exercises.answers import Parts
 from popteach.exercises.as_numbers import read
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
 from popteach.exercises.simulated_answers import RUNS, SEED, Simulated
 from popteach.exercises.verdict import RIGHT, Verdict, vague, wrong
 from popteach.maths.support.distributions import beta, draw_together, lognormal
 from popteach.maths.support.rates import Builder, build_many
-from popteach.maths.support.validation import Array
+
+from .shared.simulated_chances import GROWTH, slips_in_a_chance
+from .shared.toolkit import Answer, Array, Function, Mistake, Questions
 
 SD_FOR_VARIANCE = "standard deviation for variance"
 SQUARE_IT = "0.05 is given as the variance. The variance is the square of the standard deviation."
+DOUBLED = "0.05 is doubled. A square is written `**2`."
+MISTYPED = "the variance is 0.025. The square of 0.05 is smaller than that, so write `0.05**2`."
 ABOUT = "This is about what you get if"
 NUMPY_BETA = (
     "you use NumPy's `rng.beta`, whose two arguments are not a mean and a variance. Use this "
@@ -26,19 +28,14 @@ NUMPY_BETA = (
 )
 SPREADS = [  # the mean and the standard deviation that each slip gives
     (SD_FOR_VARIANCE, SQUARE_IT, 0.85, 0.05**0.5),
-    ("doubled for squared", "0.05 is doubled. A square is written `**2`.", 0.85, 0.1**0.5),
+    ("doubled for squared", DOUBLED, 0.85, 0.1**0.5),
     (
         "squared twice",
         "0.05 is squared twice. Square it only once to get the variance.",
         0.85,
         0.05**2,
     ),
-    (
-        "variance mistyped",
-        "the variance is 0.025. The square of 0.05 is smaller than that, so write `0.05**2`.",
-        0.85,
-        0.025**0.5,
-    ),
+    ("variance mistyped", MISTYPED, 0.85, 0.025**0.5),
     ("NumPy's beta", NUMPY_BETA, 0.9444, 0.1662),
     ("NumPy's beta", NUMPY_BETA, 0.9971, 0.04),
     (
@@ -85,11 +82,8 @@ class Survivals:
             # This beta has a skewness of −0.54. A bell curve has none, even if cut off at 1.
             if draws.max() <= 1 and np.mean((draws - mean) ** 3) < -0.3 * sd**3:
                 return RIGHT
-            fault = (
-                ("some values are above 1")
-                if draws.max() > 1
-                else "the distribution has the wrong shape"
-            )
+            above = draws.max() > 1
+            fault = "some values are above 1" if above else "the distribution has the wrong shape"
             return wrong(
                 "wrong distribution",
                 f"The mean and the standard deviation are right, but {fault}. Which of the "
@@ -315,7 +309,6 @@ def _both_plans() -> Answer:
     risk = _chance_of_decline(guarded, 0.75, 20_000)
     seeded, wide = partial(_chance_of_decline, guarded), beta(0.8, 0.05)
     no_devices = "the devices are left out. Start from a copy of `devices`, not of `rates`."
-    growing = "you count the replicates with λ above 1. A decline is λ below 1."
     plans: dict[str, Any] = {
         SD_FOR_VARIANCE: (SQUARE_IT, wide),
         "plan left out": (no_devices, guarded, 1),
@@ -333,30 +326,15 @@ def _both_plans() -> Answer:
         "two slips": (f"the devices are left out, and {SQUARE_IT}", wide, 1),
         "spread left unchanged": ("the hatchlings keep their old variance.", beta(0.8, 0.2**2)),
         "mean left unchanged": ("the hatchlings keep their old mean.", beta(0.6747, 0.05**2)),
-        "doubled for squared": ("0.05 is doubled. A square is written `**2`.", beta(0.8, 0.1)),
-        "variance mistyped": (
-            "the variance is 0.025. The square of 0.05 is smaller than that, so write `0.05**2`.",
-            beta(0.8, 0.025),
-        ),
+        "doubled for squared": (DOUBLED, beta(0.8, 0.1)),
+        "variance mistyped": (MISTYPED, beta(0.8, 0.025)),
         "devices twice": ("the devices are applied twice.", guarded, 0.75**2),
     }
     slips = [
         Mistake.when(name, cause, partial(_chance_of_decline, *plan))
         for name, (cause, *plan) in plans.items()
     ]
-    slips += [
-        Mistake.when("growth for decline", growing, lambda: 1 - seeded()),
-        Mistake.when(
-            "percentages",
-            "the chance is a percentage. Give a share between 0 and 1.",
-            lambda: 100 * seeded(),
-        ),
-        Mistake.when(
-            "count for share",
-            "you count the replicates that decline. Divide by the number of replicates.",
-            lambda: RUNS * seeded(),
-        ),
-    ]
+    slips += slips_in_a_chance(seeded, GROWTH)
     any_seed = [
         Mistake(slip.name, f"{ABOUT} {slip.cause}", each=slip.make_results, within=0.012)
         for slip in slips
@@ -463,7 +441,7 @@ def _contributions() -> Answer:
     return Answer(parts, hint, mistakes, years[1987].stages)
 
 
-def questions() -> dict[str, Any]:
+def questions() -> Questions:
     rng = np.random.default_rng(0)
     birds = {name: rng.uniform(0.3, 0.9, 6) for name in ("chicks", "young", "adult")}
     plants = {"seeds": rng.uniform(2, 20, 9), "survival": rng.uniform(0.3, 0.9, 9)}

@@ -1,18 +1,13 @@
 """Chapter 14."""
 
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
-from popteach.maths.support.validation import Array
+
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Question, Questions
 
 LX, MX = np.array([500, 200, 150, 105, 63, 21]) / 500, np.array([0, 0.6, 1.5, 2, 1.8, 1])
 PX = LX[1:] / LX[:-1]
@@ -405,7 +400,7 @@ def lifetime() -> Question:
     )
 
 
-def questions() -> dict[str, Question | Callable[[], Question]]:
+def questions() -> Questions:
     three = np.array([[0.2, 0, 0], [0.35, 0.5, 0], [0, 0.25, 0.9]])
     declining = np.array([1, 0.3, 0.2, 0.1]), np.array([0, 0.4, 1, 2.5])
     return {

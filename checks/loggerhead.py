@@ -12,23 +12,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import popteach as pt
-from popteach.exercises.answers import Answer, Choice, with_fallbacks
+from popteach.exercises.answers import Choice, with_fallbacks
 from popteach.exercises.as_numbers import read
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question, Verdict
+from popteach.exercises.verdict import Verdict
 from popteach.maths.model import changed
-from popteach.maths.support.validation import Array
 
 from .shared import matrix_analysis
 from .shared.charts import Bars, LogLines, lengths
 from .shared.perturbations import (
     FROM_ZERO,
-    apart,
     edited,
     elasticity_by_experiment,
     rate_with,
 )
+from .shared.plans import slips_in_plans
+from .shared.toolkit import Answer, Array, BuiltOn, Mistake, Question, Questions
 
 START = (2000, 500, 300, 300, 1)
 ENTRIES = {
@@ -222,43 +220,6 @@ def _inner(v: Array, w: Array) -> Answer:
     return Answer(v @ w, pairs, mistakes, tolerance=5e-3)
 
 
-def _largest_real(A: ArrayLike, S: Array) -> Answer:
-    M = np.asarray(A)
-    real, E = S[M > 0], M * S / pt.growth_rate(M)
-    mistakes = [
-        Mistake(
-            "impossible transition",
-            "This is the largest of all 25. Can a turtle make that transition?",
-            S.max(),
-        ),
-        Mistake(
-            "impossible transition",
-            f"This is the sensitivity of a hatched cell, where the matrix has a 0. {FROM_ZERO}",
-            *apart(S[M == 0], S.max(), real.max()),
-            many=True,
-        ),
-        Mistake(
-            "not the largest",
-            f"This belongs to a real transition, but another has a larger one. {FROM_ZERO}",
-            *apart(real, real.max()),
-        ),
-        Mistake.when(
-            "weighted by the entry",
-            "each sensitivity is multiplied by its entry, as in an elasticity. Use the matrix only "
-            "to see which transitions occur.",
-            *((M * S).max(), E.max()),
-        ),
-        Mistake("entry for sensitivity", "This is the largest entry of `A`. Look in `S`.", M.max()),
-        Mistake(
-            "place for value",
-            "This is the position of the largest one. Give the sensitivity itself.",
-            *(real.argmax(), (S * (M > 0)).argmax(), np.argwhere(real.max() == S)[0]),
-        ),
-    ]
-    hint = "Compare all the cells that are not hatched, and take the largest."
-    return Answer(real.max(), hint, mistakes, tolerance=5e-3)
-
-
 def _chart(survival: bool, turtles: pt.Model, E: Array) -> Bars:
     def bars(table: Array, survival: bool = survival) -> Array:
         return lengths(np.diag(table), np.diag(table, -1)) if survival else lengths(table[0])
@@ -327,7 +288,7 @@ def _either_reading(question: Callable[[ArrayLike, Any], Answer], A: ArrayLike) 
 
 
 def _plans(A: ArrayLike, adults: Any) -> Answer:
-    M, rate = np.asarray(A), pt.growth_rate(A)
+    M = np.asarray(A)
     changes: list[tuple[Any, Any]] = [((1, 0), 1), (0, 2 * M[0]), (adults, 1.1 * M[adults])]
     plans = np.array([rate_with(M, *change) for change in changes])
 
@@ -346,9 +307,6 @@ def _plans(A: ArrayLike, adults: Any) -> Answer:
     def times(entries: Any, factor: float) -> tuple[Any, Any]:
         return entries, M[entries] * factor
 
-    def tangent() -> list[float]:
-        return [rate + (pt.sensitivity(M) * (edited(M, *x) - M)).sum() for x in changes]
-
     fresh = "Start each plan from its own `A.copy()`. If you changed `A`, run question 1 again."
     wrong_entry = f"another entry is changed. {FROM_ZERO}"
     mistakes = [
@@ -364,22 +322,7 @@ def _plans(A: ArrayLike, adults: Any) -> Answer:
             f"all three changes are made to one matrix. {fresh}",
             *(lambda: [piled(0, 1, 2)] * 3, lambda: piled(0, 1, 2)),
         ),
-        Mistake(
-            "nothing changed",
-            "Each of these is the present λ. Perhaps you compute it from `A` and not from the "
-            "changed copy, or the changes are never stored.",
-            [rate] * 3,
-        ),
-        Mistake(
-            "change for rate",
-            "These say how much each plan changes λ. Give the new λ itself.",
-            *(plans - rate, plans / rate, plans / rate - 1),
-        ),
-        Mistake(
-            "predicted for exact",
-            "These are the tangent's predictions. The changes are large, so build each matrix.",
-            tangent,
-        ),
+        *slips_in_plans(M, [edited(M, *change) for change in changes]),
         in_plan(
             1, "another entry", wrong_entry, *((at, 1) for at in [(0, 0), (0, 1), (1, 1), (2, 1)])
         ),
@@ -563,7 +506,7 @@ def _faulty_stage(turtles: pt.Model, w: Array) -> Choice:
     return Choice(stages, stages[np.abs(_faulty_key(turtles)[0] - w).argmax()], hint, why_not)
 
 
-def questions(rates: Mapping[str, float] | None = None) -> dict[str, Callable[[], Question]]:
+def questions(rates: Mapping[str, float] | None = None) -> Questions:
     turtles = model(rates)
     real = turtles.matrix > 0
     key_w, key_inner, key_S, key_E = _faulty_key(turtles)
@@ -609,10 +552,10 @@ def questions(rates: Mapping[str, float] | None = None) -> dict[str, Callable[[]
             lambda A: matrix_analysis.sensitivity(A),
         ),
         "largest_real": lambda: BuiltOn(
-            _largest_real(turtles, pt.sensitivity(turtles)).also(
+            matrix_analysis.largest_real(turtles, pt.sensitivity(turtles)).also(
                 _faulty(key_S.max(), key_S[real].max())
             ),
-            _largest_real,
+            matrix_analysis.largest_real,
         ),
         "E": lambda: BuiltOn(
             matrix_analysis.elasticity(turtles).also(_faulty(key_E)),

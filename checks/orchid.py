@@ -7,14 +7,11 @@ from typing import Any
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer, with_fallbacks
+from popteach.exercises.answers import with_fallbacks
 from popteach.exercises.as_numbers import read
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question, Verdict, wrong
-from popteach.maths.support.validation import Array
+from popteach.exercises.verdict import Verdict, wrong
 
-from .shared import census_tables, matrix_analysis
+from .shared import census_tables, growth_factors, matrix_analysis
 from .shared.harvesting import dominant
 from .shared.orchid_estimates import (
     as_dead,
@@ -38,8 +35,10 @@ from .shared.orchid_records import (
     orchid_records,
 )
 from .shared.resampling import Resampled, interval, limits_of
+from .shared.toolkit import Answer, Array, BuiltOn, Mistake, Questions
 
 STAGES = ["Seedlings", "Juveniles", "Adults"]
+STEP = "6 months"
 Reading = Callable[[Array], Array]
 
 
@@ -187,11 +186,8 @@ def _matrix_slips(records: Array, reading: Reading, result: Callable[[Array], An
     clean = cleaned(records)
     table, everyone = table_of(reading(clean)), table_of(as_dead(clean)).sum(axis=0)
     other = as_dead if reading is dropped else dropped
-    mixed = (
-        recruits_of(other(clean)),
-        recruits_of(other(clean)) / table_of(other(clean)).sum(axis=0),
-    )
-    totals = [mixed[0], mixed[1] * table.sum(axis=0)]
+    mixed = recruits_of(other(clean))
+    totals = [mixed, mixed / table_of(other(clean)).sum(axis=0) * table.sum(axis=0)]
     totals += [recruits_of(reading(clean)) / everyone * table.sum(axis=0)] * (reading is dropped)
     return [
         *_misread(records, reading, lambda rows: result(matrix_of(rows))),
@@ -227,7 +223,7 @@ def _growth(records: Array, reading: Reading) -> Answer:
     return with_fallbacks(
         _rate(rate),
         *_matrix_slips(records, reading, unless_right),
-        Mistake.when("yearly", "λ is squared. Give it for one step of six months.", rate**2),
+        matrix_analysis.yearly_for_step(rate, STEP),
     )
 
 
@@ -247,31 +243,8 @@ def _yearly(lam: float, dead_lam: float) -> Answer:
     hint = "A year is two steps, and each multiplies the population by λ."
     return with_fallbacks(
         Answer(rates**2, hint, labels=["missing dropped", "missing dead"], tolerance=2e-4),
-        Mistake.when("one step", "you treat one step as a year. A step is six months.", rates),
-        Mistake.when(
-            "added for multiplied",
-            "you double λ, or double its difference from 1. Each step multiplies the "
-            "population by λ, so two steps multiply it by λ twice.",
-            *(2 * rates, 2 * rates - 1),
-        ),
-        Mistake.when(
-            "half a step",
-            "you treat a year as half a step. A year is two steps.",
-            rates**0.5,
-            rates / 2,
-        ),
-        Mistake.when(
-            "months for steps",
-            "λ is applied 6 or 12 times. A year is only two steps.",
-            rates**6,
-            rates**12,
-        ),
-        Mistake.when(
-            "change for factor",
-            "you give the increase or decrease. Give the factor by which the population is "
-            "multiplied, which is 1 if its size is constant.",
-            *(k * (rates**2 - 1) for k in (1, -1, 100, -100)),
-        ),
+        *growth_factors.slips_in_a_year(rates, STEP),
+        *growth_factors.slips_in_a_power(rates, 2),
     )
 
 
@@ -333,7 +306,7 @@ def _seen_again(records: Array) -> Answer:
     )
 
 
-def questions(rates: Mapping[str, float] = LEPANTHES) -> dict[str, Callable[[], Question]]:
+def questions(rates: Mapping[str, float] = LEPANTHES) -> Questions:
     records = orchid_records(rates)
     lams = cache(lambda reading: _lams(records, reading))
     return {
@@ -343,7 +316,7 @@ def questions(rates: Mapping[str, float] = LEPANTHES) -> dict[str, Callable[[], 
         "A": lambda: BuiltOn(
             _matrix(records),
             lambda clean: matrix_of(dropped(clean)),
-            lambda clean, fates: _from_table(fates, dropped(clean)),
+            lambda clean, fates: census_tables.projection(fates, recruits_of(dropped(clean))),
         ),
         "lam": lambda: BuiltOn(_growth(records, dropped), lambda A: _rate(dominant(A))),
         "lams": lambda: BuiltOn(lams(dropped), lambda clean: Resampled(resampled(dropped(clean)))),
@@ -363,7 +336,3 @@ def questions(rates: Mapping[str, float] = LEPANTHES) -> dict[str, Callable[[], 
         ),
         "seen_again": lambda: _seen_again(records),
     }
-
-
-def _from_table(table: Array, rows: Array) -> Array:
-    return census_tables.projection(table, recruits_of(rows))

@@ -7,16 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
 from popteach.exercises.as_numbers import read
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.mistakes import Mistake
 from popteach.exercises.verdict import RIGHT, Verdict
 from popteach.maths.kernels import Kernel, logistic, normal
-from popteach.maths.support.validation import Array
 
 from .shared import kernel_meshes
 from .shared.kernel_meshes import WIDTH, crossed, matched
+from .shared.toolkit import Answer, Array, BuiltOn, Mistake, Questions
 
 RATES = {
     "survival intercept": -0.8,
@@ -634,7 +631,7 @@ class _Set:
         return self._on_the_wide_model(question, offers)
 
 
-def questions(rates: Mapping[str, float] = RATES) -> dict[str, Any]:
+def questions(rates: Mapping[str, float] = RATES) -> Questions:
     herb = _Set(rates)
     return {
         "z": kernel_meshes.midpoints(0, 7, 70),

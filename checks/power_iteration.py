@@ -6,14 +6,10 @@ from typing import Any
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer, Parts, with_fallbacks
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
-from popteach.maths.support.validation import Array
+from popteach.exercises.answers import Parts, with_fallbacks
 
 from .shared import matrix_analysis, trial_matrices
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Question, Questions
 
 PLANTED = [500, 0, 0, 0, 0]
 SONGBIRDS = (
@@ -113,12 +109,6 @@ def _oak_rate() -> Question:
     oak = pt.datasets.oak()
     return matrix_analysis.growth_rate(oak, [PLANTED]).also(
         Mistake("wrong model", SONGBIRDS, pt.growth_rate(pt.datasets.leslie())),
-        Mistake(
-            "yearly for per step",
-            "This is the oak's growth rate per year. The question asks for λ, which is the growth "
-            "rate per step of five years.",
-            pt.growth_rate(oak) ** (1 / 5),
-        ),
     )
 
 
@@ -229,7 +219,7 @@ def _in_25_years(rate: float) -> Answer:
     )
 
 
-def questions() -> dict[str, Question | Callable[[], Question]]:
+def questions() -> Questions:
     rate = pt.growth_rate(pt.datasets.oak())
     slow = {
         "a life cycle that takes hundreds of steps to settle": (np.array([[0.03, 2.2], [0.5, 0]]),)

@@ -7,14 +7,10 @@ from itertools import permutations
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer, with_fallbacks
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
-from popteach.maths.support.validation import Array
+from popteach.exercises.answers import with_fallbacks
 
 from .shared import matrix_analysis, trial_matrices
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Question, Questions
 
 PODS = np.array([[1, 4, 5, 10], [1, 6, 7, 1]])
 
@@ -153,7 +149,7 @@ def _pod_worth() -> Question:
     )
 
 
-def questions() -> dict[str, Question | Callable[[], Question]]:
+def questions() -> Questions:
     return {
         "oak_values": _oak_values,
         "transpose_method": Function(

@@ -5,17 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
-from popteach.maths.support.validation import Array
 
-from .shared import matrix_analysis, trial_matrices
-from .shared.perturbations import FROM_ZERO, apart, edited, rate_with
-
-NUDGE = 1e-6
+from .shared import matrix_analysis, one_entry, trial_matrices
+from .shared.perturbations import FROM_ZERO, NUDGE, apart, edited, rate_with, slips_in_a_slope
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Question, Questions
 
 
 def _drops() -> Question:
@@ -122,13 +115,7 @@ def _slope(A: Array, i: int, j: int) -> Question:
         Mistake(
             "transposed", "This is the slope for entry `[j, i]`. The row comes first.", S[j, i]
         ),
-        Mistake(
-            "no copy",
-            "This is 0, which would mean that λ does not change. Print both values of λ with "
-            "all their digits, and both matrices. Without `.copy()`, the two matrices are the "
-            "same one.",
-            0.0,
-        ),
+        *slips_in_a_slope(A, i, j),
         Mistake(
             "step left out",
             "This is the change in λ. A slope is that change divided by the change in the entry.",
@@ -148,22 +135,6 @@ def _slope(A: Array, i: int, j: int) -> Question:
             2 * s,
         ),
         Mistake.when(
-            "multiplied by the nudge",
-            "the change in λ is multiplied by the change in the entry. It should be divided by it.",
-            rise(NUDGE, 1 / NUDGE),
-        ),
-        Mistake(
-            "rate for change",
-            "This is λ itself. Find the change in λ, and divide it by the change in the entry.",
-            old,
-        ),
-        Mistake.when(
-            "brackets left out",
-            "only one of the two growth rates is divided by the change in the entry. Put "
-            "brackets around the subtraction.",
-            *(old / NUDGE, -old / NUDGE),
-        ),
-        Mistake.when(
             "ratio for change",
             "one λ is divided by the other, or a number is divided by itself. A slope is the "
             "difference between the two growth rates, divided by the change in the entry.",
@@ -177,31 +148,9 @@ def _slope(A: Array, i: int, j: int) -> Question:
             -s,
         ),
         Mistake.when(
-            "ratio upside down",
-            "the fraction is upside down. The change in λ belongs on top.",
-            1 / s,
-        ),
-        Mistake.when(
-            "set to the nudge",
-            "the entry is replaced by the small amount. Add that amount to the entry instead.",
-            rise(NUDGE - a, NUDGE),
-        ),
-        Mistake.when(
-            "proportional for absolute",
-            "the entry is multiplied by a number just above 1. Add the small amount to the "
-            "entry instead.",
-            s * a,
-        ),
-        Mistake.when(
             "divided by the entry",
             "you divide by the entry. Divide by the change in the entry instead.",
             rise(NUDGE, a + NUDGE),
-        ),
-        Mistake.when(
-            "many entries",
-            "a whole row, or the whole matrix, is changed. Change only entry `[i, j]`.",
-            S.sum(),
-            S[i].sum(),
         ),
         Mistake.when(
             "counted from 1",
@@ -225,63 +174,9 @@ def _slopes() -> Question:
 
 def _s_32() -> Question:
     birds = pt.datasets.leslie()
-    S, v, w = pt.sensitivity(birds), pt.reproductive_value(birds), pt.stable_distribution(birds)
-    top, inner = v[2] * w[1], v @ w
-    on_top = "The top of the fraction is one entry of v times one entry of w."
-    mistakes = [
-        Mistake.when(
-            "v and w swapped",
-            "v and w are swapped. Take v from the stage that the transition enters, and w "
-            "from the stage that it leaves.",
-            S[1, 2],
-        ),
-        Mistake(
-            "⟨v, w⟩ left out",
-            "This is only the top of the fraction. Divide it by ⟨v, w⟩.",
-            top,
-            v[1] * w[2],
-        ),
-        Mistake("* for @", matrix_analysis.STAR, top / (v * w), top / v * w),
-        Mistake.when(
-            "brackets left out",
-            "`v @ w` has no brackets around it. Python works from left to right, so it "
-            "divides by `v` alone.",
-            *(top / v @ w, top / w @ v, v[1] * w[2] / v @ w),
-        ),
-        Mistake.when(
-            "multiplied by ⟨v, w⟩", "the top is multiplied by ⟨v, w⟩. Divide by it.", top * inner
-        ),
-        Mistake("ratio upside down", "This is the fraction upside down.", inner / top),
-        Mistake.when(
-            "wrong bottom",
-            "the bottom of the fraction is not ⟨v, w⟩. To get ⟨v, w⟩, multiply each stage's "
-            "reproductive value by its share, and add up all three products.",
-            *(top / x for x in (v.sum(), v @ v, w @ w, top, v[2] * w[2], v[1] * w[1], v.sum() + 1)),
-        ),
-        Mistake.when(
-            "wrong top",
-            f"v and w are not multiplied together. {on_top}",
-            *(x / inner for x in (v[2] + w[1], v[2] / w[1], v[2] * v[1], w[2] * w[1], v[2])),
-        ),
-        Mistake.when(
-            "index left out",
-            f"you use a whole vector in place of one entry. {on_top}",
-            v * w / inner,
-            S[2],
-            S[:, 1],
-        ),
-        Mistake(
-            "counted from 1",
-            "This is the sensitivity of another entry. The transition goes from stage 2 to "
-            "stage 3, and Python counts from 0.",
-            *apart(S, S[2, 1], S[1, 2]),
-        ),
-    ]
-    hint = (
-        "The formula needs the reproductive value of one stage, the share of another, and ⟨v, w⟩."
-    )
+    v, w = pt.reproductive_value(birds), pt.stable_distribution(birds)
     return BuiltOn(
-        Answer(S[2, 1], hint, mistakes, tolerance=5e-3),
+        one_entry.sensitivity(birds, 2, 1),
         lambda v, w: v[2] * w[1] / (v @ w),
         v=("the songbird's v", v),
         w=("the songbird's w", w),
@@ -375,7 +270,7 @@ def _predicted() -> Question:
     )
 
 
-def questions() -> dict[str, Callable[[], Question]]:
+def questions() -> Questions:
     return {
         "drops": _drops,
         "slope": _slopes,

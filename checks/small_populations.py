@@ -7,15 +7,9 @@ from typing import Any
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
-from popteach.maths.support.validation import Array
 
-from .shared.demographic_stochasticity import WholeStep
-from .shared.random_survivors import Survivors
+from .shared.demographic_stochasticity import Survivors, WholeStep
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Question, Questions
 
 
 def _fate_chances(U: Array, j: int) -> Answer:
@@ -56,158 +50,52 @@ def _fate_chances(U: Array, j: int) -> Answer:
 
 
 @np.errstate(all="ignore")  # some slips run away
-def _gone(U: Array, F: Array, years: int, start: float = 0, **instead: Any) -> Array:
+def _gone(U: Array, F: Array, years: int, start: Any = 0, **instead: Any) -> Array:
     """The branching process. Each of its parts, a function of q, can be replaced by a slip."""
     parts: dict[str, Any] = {
         "dead": lambda q: 1 - U.sum(axis=0),
         "moved": lambda q: q @ U,
         "daughters": lambda q: np.exp((q - 1) @ F),
     } | instead
-    q = np.full(len(U), float(start))
+    q = np.zeros(len(U)) + start
     for _ in range(years):
         herself = parts["dead"](q) + parts["moved"](q)
         q = parts.get("join", np.multiply)(herself, parts["daughters"](q))
     return q
 
 
-def _line_ends(q: Array, U: Array, F: Array, j: int) -> Answer:
-    dying, later, b = 1 - U[:, j].sum(), U[:, j] @ q, F[:, j] @ (1 - q)
-    herself, daughters = dying + later, np.exp(-b)
-    mistakes = [
+def _too_soon(U: Array, F: Array, years: int, start: Any = 0) -> Array:
+    """What `_gone` gives if q is changed in place, one stage at a time."""
+    q = np.zeros(len(U)) + start
+    for j in [*range(len(U))] * years:
+        q[j] = _gone(U, F, 1, q)[j]
+    return q
+
+
+def _slips_in_formula(U: Array, F: Array, run: Callable[..., Any]) -> list[Mistake]:
+    """`run` gives the exercise's result when parts of the formula are replaced, as in `_gone`."""
+    dead = 1 - U.sum(axis=0)
+    rows: dict[str, Any] = {"moved": lambda q: U @ q, "daughters": lambda q: np.exp(F @ (q - 1))}
+    turned = [*({key: part} for key, part in rows.items()), rows]
+    return [
         Mistake.when(
             "rows for columns",
             "a sum runs along a row. The fates and the daughters of stage j are in column j.",
-            (dying + U[j] @ q) * daughters,
-            *(x * np.exp(-F[j] @ (1 - q)) for x in (herself, dying + U[j] @ q)),
-            (1 - U[j].sum() + U[j] @ q) * np.exp(-F[j] @ (1 - q)),
+            *(run(**changes) for changes in turned),
+            *(run(**changes, dead=lambda q: 1 - U.sum(axis=1)) for changes in [{}, *turned]),
         ),
         Mistake.when(
             "wrong chance of dying",
             "the probability of dying is wrong or missing. It is 1 minus the sum of column j of U.",
-            *((d + later) * daughters for d in (0, 1 - dying, 1 - U[j, j])),
-        ),
-        Mistake.when("survivors left out", "the sum with U is left out.", dying * daughters),
-        Mistake.when("births left out", "the daughters are left out.", herself),
-        Mistake.when(
-            "failing for lasting",
-            "the fertilities are multiplied by q. Multiply them by 1 − q, which is the probability "
-            "that a daughter's line continues.",
-            herself * np.exp(-F[:, j] @ q),
-        ),
-        Mistake.when(
-            "sign in the exponent", "the minus sign inside `np.exp` is lost.", herself / daughters
-        ),
-        Mistake.when(
-            "brackets",
-            "the exponential multiplies only the sum with U. It must multiply d too.",
-            dying + later * daughters,
-        ),
-        Mistake.when(
-            "added",
-            "the two probabilities are added. Both events must happen, so multiply.",
-            herself + daughters,
-        ),
-        Mistake.when(
-            "times for sum",
-            "you use `*` for a sum, which keeps its terms separate. `@` adds them up.",
-            (dying + U[:, j] * q) * daughters,
-            *(x * np.exp(-F[:, j] * (1 - q)) for x in (herself, dying + U[:, j] * q)),
-        ),
-    ]
-    hint = "Find d, the sum with U, and b, each from column j. Then put them into the formula."
-    return Answer(herself * daughters, hint, mistakes)
-
-
-def _one_year_more(q: Array, U: Array, F: Array) -> Answer:
-    def formula(q: Array) -> Array:
-        return (1 - U.sum(axis=0) + q @ U) * np.exp((q - 1) @ F)
-
-    new, early, stage = formula(q), q.astype(float), np.arange(len(q))
-    for j in stage:
-        early[j] = formula(early)[j]
-    mistakes = [
-        Mistake.when(
-            "replaced too soon",
-            "later stages are calculated from the new values of earlier ones. Give `line_ends` "
-            "the old `q` every time.",
-            early,
-        ),
-        Mistake.when(
-            "one stage only",
-            "only one stage's result is kept. Make the new array once, store each stage's result "
-            "in its own entry, and return the array when it is full.",
-            *(new * (stage == 0), new * (stage == stage[-1]), new[0], new[-1]),
-        ),
-        Mistake.when(
-            "stage skipped",
-            "the first stage or the last is left out.",
-            *(new * (stage != 0), new * (stage != stage[-1])),
-        ),
-        Mistake.when("old values", "you return the old `q`. Return the new array.", q),
-        Mistake.when(
-            "started again",
-            "every old value is taken to be 0. Give `line_ends` the `q` that you are given.",
-            formula(0 * q),
-        ),
-    ]
-    hint = "Once `line_ends` is right, call it for each stage, and store its results in an array."
-    return Answer(new, hint, mistakes)
-
-
-def _gone_by(U: Array, F: Array, years: int) -> Answer:
-    run, dead = partial(_gone, U, F, years), 1 - U.sum(axis=0)
-    q, early = run(), np.zeros(len(U))
-    for j in [*range(len(U))] * years:
-        early[j] = (dead[j] + early @ U[:, j]) * np.exp((early - 1) @ F[:, j])
-    rows: dict[str, Any] = {"moved": lambda q: U @ q, "daughters": lambda q: np.exp(F @ (q - 1))}
-    turned = [*({key: part} for key, part in rows.items()), rows]
-    mistakes = [
-        Mistake.when(
-            "off by one year",
-            "there is one year too many, or one too few.",
-            *(_gone(U, F, years + k) for k in (-1, 1)),
-        ),
-        Mistake.when(
-            "one step only",
-            "the step is taken only once. Give `q` its new values each year, and return it only "
-            "after the last year.",
-            _gone(U, F, 1),
-        ),
-        Mistake.when(
-            "replaced too soon",
-            "`q` is changed stage by stage, so that later stages use this year's new values. Fill "
-            "a new array each year.",
-            early,
-        ),
-        Mistake.when(
-            "rows for columns",
-            "a sum runs along a row. The fates of stage j are in column j.",
-            *(run(**changes) for changes in turned),
-            *(run(**changes, dead=lambda q: 1 - U.sum(axis=1)) for changes in [{}, *turned]),
-        ),
-        Mistake(
-            "started at 1",
-            "Every probability is 1. Print q before the first year and after it. It should "
-            "start at 0, since no line has ended yet.",
-            run(1),
-        ),
-        Mistake(
-            "never started",
-            "Every probability is 0, as it was at the start. Check that each year's result is "
-            "stored in `q`. After one year, no stage that can die should still have a q of 0.",
-            0 * q,
-        ),
-        Mistake.when(
-            "wrong chance of dying",
-            "the probability of dying is wrong. It is 1 minus the sum of the column of U.",
             *(run(dead=lambda q, d=d: d) for d in (1 - dead, 1 - np.diag(U), dead - F.sum(axis=0))),
+            run(dead=lambda q: 0),
         ),
         Mistake.when("survivors left out", "the sum with U is left out.", run(moved=lambda q: 0)),
         Mistake.when("births left out", "the daughters are left out.", run(daughters=lambda q: 1)),
         Mistake.when(
             "failing for lasting",
-            "the fertilities are not multiplied by 1 − q, which is the probability that a "
-            "daughter's line lasts.",
+            "the fertilities are multiplied by q, or used alone. Multiply them by 1 − q, which is "
+            "the probability that a daughter's line continues.",
             *(run(daughters=lambda q: np.exp(-q @ F)), run(daughters=lambda q: np.exp(-F.sum(0)))),
         ),
         Mistake.when(
@@ -237,6 +125,90 @@ def _gone_by(U: Array, F: Array, years: int) -> Answer:
             "added",
             "the two probabilities are added. Both events must happen, so multiply.",
             run(join=np.add),
+        ),
+    ]
+
+
+def _line_ends(q: Array, U: Array, F: Array, j: int) -> Answer:
+    dying, moved, born = 1 - U[:, j].sum(), U[:, j] * q, F[:, j] * (1 - q)
+    herself, daughters = dying + moved.sum(), np.exp(-born.sum())
+    mistakes = [
+        *_slips_in_formula(U, F, lambda **instead: _gone(U, F, 1, q, **instead)[j]),
+        Mistake.when(
+            "times for sum",
+            "you use `*` for a sum, which keeps its terms separate. `@` adds them up.",
+            (dying + moved) * daughters,
+            *(x * np.exp(-born) for x in (herself, dying + moved)),
+        ),
+    ]
+    hint = "Find d, the sum with U, and b, each from column j. Then put them into the formula."
+    return Answer(herself * daughters, hint, mistakes)
+
+
+def _one_year_more(q: Array, U: Array, F: Array) -> Answer:
+    new, stage = _gone(U, F, 1, q), np.arange(len(q))
+    mistakes = [
+        Mistake.when(
+            "replaced too soon",
+            "later stages are calculated from the new values of earlier ones. Give `line_ends` "
+            "the old `q` every time.",
+            _too_soon(U, F, 1, q),
+        ),
+        Mistake.when(
+            "one stage only",
+            "only one stage's result is kept. Make the new array once, store each stage's result "
+            "in its own entry, and return the array when it is full.",
+            *(new * (stage == 0), new * (stage == stage[-1]), new[0], new[-1]),
+        ),
+        Mistake.when(
+            "stage skipped",
+            "the first stage or the last is left out.",
+            *(new * (stage != 0), new * (stage != stage[-1])),
+        ),
+        Mistake.when("old values", "you return the old `q`. Return the new array.", q),
+        Mistake.when(
+            "started again",
+            "every old value is taken to be 0. Give `line_ends` the `q` that you are given.",
+            _gone(U, F, 1),
+        ),
+    ]
+    hint = "Once `line_ends` is right, call it for each stage, and store its results in an array."
+    return Answer(new, hint, mistakes)
+
+
+def _gone_by(U: Array, F: Array, years: int) -> Answer:
+    run = partial(_gone, U, F, years)
+    q = run()
+    mistakes = [
+        Mistake.when(
+            "off by one year",
+            "there is one year too many, or one too few.",
+            *(_gone(U, F, years + k) for k in (-1, 1)),
+        ),
+        Mistake.when(
+            "one step only",
+            "the step is taken only once. Give `q` its new values each year, and return it only "
+            "after the last year.",
+            _gone(U, F, 1),
+        ),
+        Mistake.when(
+            "replaced too soon",
+            "`q` is changed stage by stage, so that later stages use this year's new values. Fill "
+            "a new array each year.",
+            _too_soon(U, F, years),
+        ),
+        *_slips_in_formula(U, F, run),
+        Mistake(
+            "started at 1",
+            "Every probability is 1. Print q before the first year and after it. It should "
+            "start at 0, since no line has ended yet.",
+            run(1),
+        ),
+        Mistake(
+            "never started",
+            "Every probability is 0, as it was at the start. Check that each year's result is "
+            "stored in `q`. After one year, no stage that can die should still have a q of 0.",
+            0 * q,
         ),
         Mistake.when(
             "lasting for gone",
@@ -442,7 +414,7 @@ def _trend(counts: Array) -> Answer:
     return Answer([mean, variance, error], hint, mistakes, labels)
 
 
-def questions() -> dict[str, Question | Callable[[], Question]]:
+def questions() -> Questions:
     whale = pt.datasets.killer_whale()
     U = np.array([[0, 0, 0], [0.5, 0.3, 0.1], [0.1, 0.4, 0.7]])
     F = np.array([[0.1, 0.4, 0.9], [0, 0, 0], [0, 0, 0]])

@@ -1,11 +1,9 @@
 """The opening notebook."""
 
-from popteach.exercises.answers import Answer
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
+from .shared.toolkit import Answer, Mistake, Questions
 
 
-def questions() -> dict[str, Question]:
+def questions() -> Questions:
     ringed, alive = 80, 20
     died, hint = ringed - alive, "Divide the part by the whole."
     mistakes = [

@@ -7,13 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
 from popteach.maths.model import changed
-from popteach.maths.support.validation import Array
+
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Question, Questions
 
 OLD_WOOD, YOUNG_WOOD = (0.0, 0, 100, 250, 150), (500.0, 0, 0, 0, 0)
 SIZE_LEFT_OUT = "This is what you get if you do not divide by the starting total."
@@ -309,7 +305,7 @@ def _deadline_gains() -> Answer:
     return Answer(100 * gains(raised), hint, mistakes, oak.stages)
 
 
-def questions() -> dict[str, Question | Callable[[], Question]]:
+def questions() -> Questions:
     cases = {
         "the old oak wood": (pt.datasets.oak().copy(), np.array(OLD_WOOD)),
         "a flock of 60 songbirds": (pt.datasets.leslie().copy(), np.array([30.0, 20, 10])),

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
 from popteach.exercises.simulated_answers import RUNS, SEED, Simulated
-from popteach.maths.support.validation import Array
+
+from .shared.simulated_chances import SAFE, slips_in_a_chance
+from .shared.toolkit import Answer, Array, Function, Mistake, Questions
 
 MEAN_OF_RATES = "mean of λ for the stochastic rate"
 IF = "This is what you get if"
@@ -187,10 +186,8 @@ def _log_growth(matrices: Array, order: Sequence[int]) -> Answer:
         return Mistake(name, message, *(lambda x=x: np.log(totals(**x)).mean() for x in changes))
 
     growth = totals()
-    logs, hint = (
-        np.log(growth),
-        "Each year, multiply, record the logarithm of the total, and rescale.",
-    )
+    logs = np.log(growth)
+    hint = "Each year, multiply, record the logarithm of the total, and rescale."
     if years > 1000:  # so long that the total underflows, unless it is rescaled
 
         def underflow(start: Array) -> float:
@@ -456,9 +453,8 @@ def _annual_risk() -> Answer:
     slips = [
         *(Mistake.when("last year only", last, partial(share, [row])) for row in (19, 20, 49)),
         Mistake.when("whole run", whole, partial(share, slice(None))),
-        Mistake.when(
-            "off by one year", shifted, partial(share, slice(21))
-        ),  # no future first falls in year 20
+        # No future first falls in year 20.
+        Mistake.when("off by one year", shifted, partial(share, slice(21))),
         Mistake.when(
             "later years", "you keep the years after 20.", partial(share, slice(20, None))
         ),
@@ -478,36 +474,17 @@ def _annual_risk() -> Answer:
             )
             for x in (20, 1000)
         ),
-        Mistake.when(
-            "safe for lost", "you count the futures that stay above 100.", lambda: 1 - share()
-        ),
-        Mistake.when(
-            "count for share",
-            "you give the number of futures. Divide it by the number of all futures to get a "
-            "share.",
-            lambda: RUNS * share(),
-        ),
-        Mistake.when(
-            "percentages",
-            "the answer is a percentage. Give a share between 0 and 1.",
-            lambda: 100 * share(),
-        ),
+        *slips_in_a_chance(share, SAFE),
         Mistake.when(
             "years for futures",
             "you count every year of every future. Take each future's lowest count first.",
             lambda: (futures()[:20] < 100).mean(),
         ),
-        *(
-            Mistake.when(
-                "rows for columns",
-                "you mix up the rows and the columns. Each row is a year, and each column a "
-                "future.",
-                result,
-            )
-            for result in (
-                lambda: (futures()[:20].min(axis=1) < 100).mean(),
-                lambda: (futures()[:, :20].min(axis=0) < 100).mean(),
-            )
+        Mistake.when(
+            "rows for columns",
+            "you mix up the rows and the columns. Each row is a year, and each column a future.",
+            lambda: (futures()[:20].min(axis=1) < 100).mean(),
+            lambda: (futures()[:, :20].min(axis=0) < 100).mean(),
         ),
     ]
     about = "This is about what you get if"
@@ -524,7 +501,7 @@ def _annual_risk() -> Answer:
     return Simulated(_fallen(20), hint, mistakes, within=0.017, exact=slips)  # 10,000 futures' luck
 
 
-def questions() -> dict[str, Any]:
+def questions() -> Questions:
     heather = np.array([*pt.datasets.heather().values()])
     birds = np.array([[[0, 3], [0.6, 0.5]], [[0, 0.2], [0.2, 0.7]]])
     rng = np.random.default_rng(0)

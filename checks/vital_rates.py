@@ -1,19 +1,15 @@
 """Chapter 6."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
+from popteach.maths.model import changed
 from popteach.maths.support.rates import Builder
-from popteach.maths.support.validation import Array
 
 from .life_tables import lifetime, turtles
+from .shared.toolkit import Answer, Array, BuiltOn, Function, Mistake, Question, Questions
 
 RETIRED = ("lifetime",)  # now exercise 14.4, but students' copies of chapter 6 still ask it
 STEPS = 10.0 ** -np.arange(2, 10)  # the nudges that students choose
@@ -167,13 +163,8 @@ def _after_breeding(chicks: float, young: float, adult: float) -> Answer:
 def _more_eggs_lam() -> Answer:
     A, eggs = turtles()
 
-    def changed(factor: float, columns: slice = slice(None)) -> Array:
-        B = np.array(A)
-        B[0, columns] *= factor
-        return B
-
     def lam(factor: float) -> float:
-        return pt.growth_rate(changed(factor))
+        return pt.growth_rate(changed(A, 0, factor))
 
     mistakes = [
         Mistake.when(
@@ -201,14 +192,14 @@ def _more_eggs_lam() -> Answer:
             "one entry only",
             "only the adults' fertility is raised. Change the rate, and let `turtle` rebuild "
             "every entry that contains it.",
-            pt.growth_rate(changed(1.2, slice(4, 5))),
+            pt.growth_rate(changed(A, (0, 4), 1.2)),
         ),
         Mistake.when(
             "λ multiplied",
             "λ itself is raised by 20 %. Raise the number of eggs, and then find λ.",
             1.2 * lam(1),
         ),
-        Mistake("matrix for λ", "This is the new matrix. Now find its λ.", changed(1.2)),
+        Mistake("matrix for λ", "This is the new matrix. Now find its λ.", changed(A, 0, 1.2)),
     ]
     hint = "In your copy of the rates, only the number of eggs should differ from `rates`."
     return Answer(lam(1.2), hint, mistakes, tolerance=1e-4, figures=4)
@@ -340,7 +331,7 @@ def _adult_sensitivity() -> Question:
     )
 
 
-def questions() -> dict[str, Question | Callable[[], Question]]:
+def questions() -> Questions:
     bird = {"chicks": 2, "young": 0.3, "adult": 0.6}
     herb = {"seeds": 30, "sprouting": 0.4, "deaths": 0.3}
     return {

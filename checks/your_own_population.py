@@ -1,18 +1,14 @@
 """Chapter 13. Its tables are illustrative."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 import popteach as pt
-from popteach.exercises.answers import Answer
-from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.mistakes import Mistake
-from popteach.exercises.verdict import Question
 
 from .shared import matrix_analysis
 from .shared.perturbations import FROM_ZERO, edited, rate_with
+from .shared.toolkit import Answer, BuiltOn, Mistake, Question, Questions
 
 
 def _deer_w() -> Question:
@@ -250,5 +246,5 @@ def _cycle_rate() -> Question:
     return Answer(rate, hint, mistakes, figures=4)  # to three, half of the cycle's 20 % would pass
 
 
-def questions() -> dict[str, Callable[[], Question]]:
+def questions() -> Questions:
     return {"deer_w": _deer_w, "mended": _mended, "linked": _linked, "cycle_rate": _cycle_rate}

@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from .student_populations import Rates, as_code, own_rates, plain_name
+from .student_populations import Rates, as_code, own_rates, plain_name, shared_rates
 
 
 class SignedIn(TypedDict):
@@ -28,6 +28,9 @@ def sign_in(
     if version > 1 and student not in known:
         student = next((x for x in known if plain_name(x) == plain_name(student)), student)
     group = group or known.get(student, "")
-    if not link.get("same"):
-        usual = own_rates(problem_set, usual, link["seed"], student, group, version)
-    return SignedIn(student=student, group=group, rates=as_code(usual))
+    models = link.get("models", "")
+    if link.get("same"):
+        rates = shared_rates(problem_set, usual, models)
+    else:
+        rates = own_rates(problem_set, usual, link["seed"], student, group, version, models)
+    return SignedIn(student=student, group=group, rates=as_code(rates))

@@ -137,15 +137,19 @@ def midpoints(low: float, high: float, count: int) -> Answer:
     return Answer(middles, hint, [on_limits, between, shifted, *exact])
 
 
-def _widths(width: float) -> list[Mistake]:
+def slips_in_width(width: float) -> list[Mistake]:
+    """Factors, for `crossed`, in turning a density into a probability or a share."""
     return [
         Mistake.when(
             WIDTH,
-            "the bin width is left out. Multiply a density by it to get a probability.",
+            "the bin width is left out. Multiply a density by it to get a probability or a share.",
             1 / width,
         ),
         Mistake.when(
-            "bin width twice", "you multiply by the bin width twice. Once is enough.", width
+            "bin width twice",
+            "you multiply by the bin width once too often. A probability or a share already "
+            "includes it.",
+            width,
         ),
         Mistake.when(
             "divided by the width",
@@ -237,7 +241,7 @@ def survival_and_growth(kernel: Kernel) -> Answer:
     )
     hint = "Each entry is a density of growth, times the bin width, times a survival."
     return Answer(
-        U, hint, crossed(U, _widths(kernel.width), slips, EXACT) + alone, transposed=SWAPPED
+        U, hint, crossed(U, slips_in_width(kernel.width), slips, EXACT) + alone, transposed=SWAPPED
     )
 
 
@@ -295,4 +299,4 @@ def fecundity(kernel: Kernel) -> Answer:
         within=EXACT,
     )
     hint = "Each column should add up to the recruits of a plant of that size."
-    return Answer(F, hint, crossed(F, _widths(kernel.width), slips, EXACT) + alone)
+    return Answer(F, hint, crossed(F, slips_in_width(kernel.width), slips, EXACT) + alone)

@@ -16,8 +16,17 @@ from popteach.exercises.answers import Answer, with_fallbacks
 from popteach.exercises.as_numbers import read
 from popteach.exercises.mistakes import Mistake
 from popteach.exercises.verdict import Verdict, wrong
+from popteach.maths.solver.structure import years_to_reach
+from popteach.maths.support.steps import in_years
 from popteach.maths.support.validation import Array
 
+from .perturbations import FROM_ZERO, apart
+
+ENTRIES = "These are sums of the matrix's own entries. Add up the elasticities."
+MIXED_UNITS = "These are sums of sensitivities, which have mixed units. Add up the elasticities."
+TOP_ROW = (
+    "the top row is counted as fertility. In this model, that row is not the same as the births."
+)
 COLUMNS_ARE_FROM = (
     "Each column is the stage that an individual comes from, and each row is the "
     "stage that it goes to."
@@ -82,6 +91,12 @@ def by_a_loop(question: Answer) -> Answer:
 
 def labels(A: ArrayLike) -> Sequence[str]:
     return A.stages if isinstance(A, pt.Model) else ()
+
+
+def v_in_use(A: ArrayLike) -> Array:
+    """v with the first stage worth 1, or summing to 1 if that stage is worth nothing."""
+    v = pt.reproductive_value(A, "sum")
+    return v / (v[0] or 1)
 
 
 def with_rates(
@@ -214,6 +229,14 @@ def projection(A: ArrayLike, start: ArrayLike, years: int) -> Answer:
     )
 
 
+def yearly_for_step(rate: Any, step: str | None) -> Mistake:
+    return Mistake.when(
+        "yearly for per step",
+        f"you give the growth rate per year. λ is the growth rate per step of {step}.",
+        lambda: np.power(rate, 1 / (in_years(step) or np.nan)),
+    )
+
+
 def growth_rate(A: ArrayLike, starts: Sequence[ArrayLike] = ()) -> Answer:
     M, rate = np.asarray(A), pt.growth_rate(A)
     paths, roots = _early_years(M, starts), cache(lambda: np.linalg.eigvals(M))
@@ -266,7 +289,13 @@ def growth_rate(A: ArrayLike, starts: Sequence[ArrayLike] = ()) -> Answer:
             lambda: 1.0,
         ),
         Mistake("one step only", ONE_STEP, each=lambda: [t[1] / t[0] for t in totals()]),
+        yearly_for_step(rate, getattr(A, "step", None)),
         Mistake("non-dominant eigenvalue", NOT_DOMINANT, each=lesser),
+        Mistake.when(
+            "births left out",
+            "you use only the survival part of the matrix. λ needs the births too.",
+            each=lambda: [pt.growth_rate(M - F) for F in _declared_births(A)],
+        ),
         Mistake(
             "all eigenvalues",
             "These are all the eigenvalues. Pick out the dominant one.",
@@ -325,7 +354,7 @@ def reproductive_value(A: ArrayLike, scale: str, starts: Sequence[ArrayLike] = (
 
 def sensitivity(A: ArrayLike) -> Answer:
     M, S, w = np.asarray(A), pt.sensitivity(A), pt.stable_distribution(A)
-    v = pt.reproductive_value(A, "first")
+    v = v_in_use(A)
     vs = [v, v / v.sum()]
     hint = "Entry (i, j) needs the reproductive value of stage i, the share of stage j, and ⟨v, w⟩."
     return with_fallbacks(
@@ -448,6 +477,11 @@ def elasticity(A: ArrayLike) -> Answer:
             "This is what you get with λ on the wrong side of the fraction.",
             lambda: E * rate**2,
         ),
+        Mistake.when(
+            "births left out",
+            "you use only the survival part of the matrix. The births have elasticities too.",
+            each=lambda: [(M - F) * S / rate for F in _declared_births(A)],
+        ),
         Mistake(
             "sensitivity left out",
             "This is the matrix divided by λ. It still needs the sensitivities.",
@@ -481,11 +515,159 @@ def elasticity(A: ArrayLike) -> Answer:
             "⟨v, w⟩ left out",
             "This is what you get if the sensitivities were not divided by ⟨v, w⟩.",
             each=lambda: [
-                E * (pt.reproductive_value(A, scale) @ pt.stable_distribution(A))
-                for scale in ("first", "sum")
+                E * (v @ pt.stable_distribution(A))
+                for v in (v_in_use(A), pt.reproductive_value(A, "sum"))
             ],
         ),
     )
+
+
+def largest_real(A: ArrayLike, S: Array) -> Answer:
+    """The largest sensitivity among the transitions that occur."""
+    M = np.asarray(A)
+    real, E = S[M > 0], M * S / pt.growth_rate(M)
+    mistakes = [
+        Mistake(
+            "impossible transition",
+            f"This is the largest of all {M.size}. Can an individual make that transition?",
+            *apart(S.max(), real.max()),
+        ),
+        Mistake(
+            "impossible transition",
+            f"This is the sensitivity of a hatched cell, where the matrix has a 0. {FROM_ZERO}",
+            *apart(S[M == 0], S.max(), real.max()),
+            many=True,
+        ),
+        Mistake(
+            "not the largest",
+            f"This belongs to a real transition, but another has a larger one. {FROM_ZERO}",
+            *apart(real, real.max()),
+        ),
+        Mistake.when(
+            "weighted by the entry",
+            "each sensitivity is multiplied by its entry, as in an elasticity. Use the matrix only "
+            "to see which transitions occur.",
+            *((M * S).max(), E.max()),
+        ),
+        Mistake("entry for sensitivity", "This is the largest entry of `A`. Look in `S`.", M.max()),
+        Mistake(
+            "place for value",
+            "This is the position of the largest one. Give the sensitivity itself.",
+            *(real.argmax(), (S * (M > 0)).argmax(), np.argwhere(real.max() == S)[0]),
+        ),
+    ]
+    hint = "Compare all the cells that are not hatched, and take the largest."
+    return Answer(real.max(), hint, mistakes, tolerance=5e-3)
+
+
+def fewest_steps(A: pt.Model) -> Answer:
+    """The length of the shortest route from the first stage to the last."""
+    steps = int(years_to_reach(A.matrix, [0])[-1])
+    hint = (
+        "Write down the stages on the shortest route from the first to the last, and count the "
+        "arrows between them. Follow each arrow forwards, whether it is solid or dashed."
+    )
+    return with_fallbacks(
+        Answer(steps, hint, probe=f"{hint} If the diagram is crowded, print `A > 0`."),
+        Mistake("stages for arrows", f"This is the number of stages. {hint}", len(A)),
+        Mistake(
+            "longer route",
+            "This is more than is needed. Look for an arrow that skips a stage, and count the "
+            "arrows on your route, not its stages.",
+            *range(steps + 1, len(A)),
+        ),
+    )
+
+
+def survival(A: pt.Model) -> Answer:
+    """Each stage's probability of surviving a step."""
+    hint = "Add up all the ways in which an individual of the stage can survive, and no births."
+    return with_fallbacks(
+        Answer(A.U.sum(axis=0), hint, labels=A.stages),
+        Mistake(
+            "rows for columns", f"These are the sums of rows. {COLUMNS_ARE_FROM}", A.U.sum(axis=1)
+        ),
+        Mistake.when("births as survival", "births are counted as survival.", A.sum(axis=0)),
+        Mistake.when("stasis only", "only those that stay in their stage count.", np.diag(A.U)),
+        Mistake("died for survived", "These are the probabilities of dying.", 1 - A.U.sum(axis=0)),
+        Mistake.when(
+            "retrogression left out",
+            "survivors that move back to an earlier stage are left out.",
+            np.tril(A.U).sum(axis=0),
+        ),
+        Mistake.when("top row for births", TOP_ROW, A[1:].sum(axis=0)),
+        Mistake("no axis", "This is the sum of the whole table. Give `sum` an `axis`.", A.U.sum()),
+    )
+
+
+def by_process(A: pt.Model, weights: Any) -> Array:
+    """Fertility, stasis (with retrogression) and growth, with a weight for each entry.
+
+    The weights `S / λ` give elasticities, and share out an entry that is only partly births.
+    """
+    U, F = A.U * weights, A.F * weights
+    return np.array([F.sum(), np.triu(U).sum(), np.tril(U, -1).sum()])
+
+
+def slips_by_process(A: pt.Model) -> list[Mistake]:
+    """For the total elasticities to fertility, stasis and growth."""
+    S, E = pt.sensitivity(A), pt.elasticity(A)
+    weights = S / pt.growth_rate(A)
+    fertility, stasis, growth = by_process(A, weights)
+    growths = np.tril(A.U * weights).sum(), 1 - stasis, E[1:].sum()
+    return [
+        Mistake.when(
+            "counted twice",
+            "your total for stasis or growth includes entries that belong to another process. "
+            "Leave the births out of both, and the diagonal out of growth. The three should sum "
+            "to 1.",
+            *([fertility, stasis, x] for x in growths),
+            *([fertility, np.triu(E).sum(), x] for x in (growth, np.tril(E, -1).sum())),
+        ),
+        Mistake(
+            "sensitivity for elasticity",
+            MIXED_UNITS,
+            by_process(A, S / np.where(A.matrix > 0, A.matrix, 1)),
+            [S[0, 1:].sum(), np.trace(S), np.tril(S, -1).sum()],
+        ),
+        Mistake("entry for elasticity", ENTRIES, by_process(A, 1)),
+        Mistake(
+            "by stage",
+            "These are totals by stage. Add them up by process: fertility, stasis and growth.",
+            E.sum(axis=0),
+        ),
+    ]
+
+
+def elasticity_by_process(A: pt.Model) -> Answer:
+    S, rate = pt.sensitivity(A), pt.growth_rate(A)
+    right = by_process(A, S / rate)
+    hint = "Every birth and every survival belongs to exactly one process, so the three sum to 1."
+    back = np.triu(A.U * S / rate, 1).sum()
+    return with_fallbacks(
+        Answer(right, hint, labels=["fertility", "stasis", "growth"], tolerance=5e-3, zero=1e-4),
+        *slips_by_process(A),
+        Mistake.when("division by λ left out", "the sums are not divided by λ.", right * rate),
+        Mistake.when(
+            "retrogression misplaced",
+            "survivors that move back to an earlier stage are left out, or are counted as "
+            "growth. Here they count as stasis.",
+            *(right + [0, -back, x] for x in (0, back)),
+        ),
+        Mistake.when(
+            "top row for births", TOP_ROW, by_process(pt.Model(A, births="row 1"), S / rate)
+        ),
+        Mistake.when(
+            "births by place",
+            "some births are counted as survival, or some survival as births. An entry's place "
+            "does not show which it is, and it can be both. Use `F` and `U` in place of `A`.",
+            *(by_process(pt.Model(A, births=F), S / rate) for F in (A.F > 0, np.triu(A.F, 1))),
+        ),
+    )
+
+
+def _declared_births(A: ArrayLike) -> list[Array]:
+    return [A.F] if isinstance(A, pt.Model) and A.births is not None else []
 
 
 def _arrows(given: Array, M: Array, names: Sequence[str]) -> Verdict | None:
@@ -651,7 +833,7 @@ def _vector(
             many=True,
         ),
         Mistake(
-            "all years together",
+            "all steps together",
             "This adds up all the steps of a projection, including the early ones. Use only "
             "the last step.",
             # With growth, the last years swamp the rest and the result is right after all.

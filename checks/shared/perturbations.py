@@ -13,6 +13,11 @@ from popteach.exercises.mistakes import Mistake
 from popteach.maths.support.validation import Array
 
 FROM_ZERO = "Python counts rows and columns from 0, and the row comes first."
+NUDGE = 1e-6  # what the exercises add to an entry, to measure a slope
+NO_CHANGE = (
+    "This is 0, which would mean that λ does not change. Print both values of λ with all their "
+    "digits, and the entry in both matrices."
+)
 
 
 def edited(A: ArrayLike, entries: Any, value: Any) -> Array:
@@ -29,6 +34,55 @@ def rate_with(A: ArrayLike, entries: Any, value: Any) -> float:
 def apart(family: ArrayLike, *known: float) -> list[float]:
     """The members of a family of numbers that are none of those already accounted for."""
     return [x for x in np.ravel(family) if not np.isclose(x, known, 1e-3, 1e-12).any()]
+
+
+def slips_in_a_slope(A: Array, i: int, j: int) -> list[Mistake]:
+    """For a sensitivity that is measured by adding `NUDGE` to entry `[i, j]`."""
+    S, old = pt.sensitivity(A), pt.growth_rate(A)
+    only = "Change only entry `[i, j]`."
+    return [
+        Mistake(
+            "no change",
+            f"{NO_CHANGE} They should differ a little. Without `.copy()`, the two matrices are the "
+            "same one.",
+            0,
+        ),
+        Mistake(
+            "rate for change",
+            "This is λ itself. Find the change in λ, and divide it by the change in the entry.",
+            old,
+        ),
+        Mistake.when(
+            "multiplied by the nudge",
+            "the change in λ is multiplied by the change in the entry. It should be divided by it.",
+            lambda: (rate_with(A, (i, j), A[i, j] + NUDGE) - old) * NUDGE,
+        ),
+        Mistake.when(
+            "brackets left out",
+            "only one of the two growth rates is divided by the change in the entry. Subtract the "
+            "old λ from the new one first, and put brackets round the subtraction.",
+            *(old / NUDGE, old - old / NUDGE),
+        ),
+        Mistake.when(
+            "ratio upside down",
+            "the fraction is upside down. The change in λ belongs on top.",
+            1 / S[i, j],
+        ),
+        Mistake.when(
+            "set to the nudge",
+            "the entry is replaced by the small amount. Add that amount to the entry instead.",
+            lambda: (rate_with(A, (i, j), NUDGE) - old) / NUDGE,
+        ),
+        Mistake.when(
+            "proportional for absolute",
+            "the entry is multiplied by a number just above 1. Add the small amount to the "
+            "entry instead.",
+            S[i, j] * A[i, j],
+        ),
+        Mistake.when("every entry", f"every entry is changed. {only}", S.sum()),
+        Mistake.when("whole row", f"a whole row is changed. {only}", S[i].sum()),
+        Mistake.when("whole column", f"a whole column is changed. {only}", S[:, j].sum()),
+    ]
 
 
 def elasticity_by_experiment(A: ArrayLike, entry: tuple[int, int], step: float) -> Answer:
@@ -137,10 +191,7 @@ def elasticity_by_experiment(A: ArrayLike, entry: tuple[int, int], step: float) 
         ),
         Mistake(
             "no change",
-            "This is 0, which would mean that λ does not change. Print both values of λ with "
-            "all their digits, and the entry in both matrices. An entry that is 0 stays 0 "
-            "when it is multiplied. Python counts rows and columns from 0, and the row comes "
-            "first.",
+            f"{NO_CHANGE} An entry that is 0 stays 0 when it is multiplied. {FROM_ZERO}",
             0.0,
         ),
     ]

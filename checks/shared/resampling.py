@@ -1,4 +1,4 @@
-"""Judging a bootstrap, whatever its seed and however it draws its rows."""
+"""Judging a bootstrap's values and limits, whatever its seed and however it draws its rows."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -10,7 +10,6 @@ from popteach.exercises.answers import Answer
 from popteach.exercises.as_numbers import read, shape_in_words
 from popteach.exercises.cell_history import Cell
 from popteach.exercises.earlier_answers import BuiltOn
-from popteach.exercises.functions import Function
 from popteach.exercises.mistakes import Mistake, one_of
 from popteach.exercises.verdict import RIGHT, Verdict, vague, wrong
 from popteach.maths.support.validation import Array
@@ -196,129 +195,3 @@ def limits_of(values: Array) -> Answer:
     ]
     normal = [mean + sides * 1.98 * sd]
     return Answer(limits, PERCENTILES, mistakes, tolerance=0, within=0.1 * sd, others=normal)
-
-
-class Bootstrap:
-    """A function `bootstrap(records, statistic, count, rng)`, judged by the resamples it makes."""
-
-    within = 0.0
-
-    def summary(self, given: Any) -> Array:
-        """The number of values, and the number of rows behind them."""
-        return np.array(given(np.arange(20).reshape(10, 2), len, 5, np.random.default_rng(1)))
-
-    def judge(self, given: Any) -> Verdict:
-        pairs = np.array([(k % 6, k // 6) for k in range(42)])
-        few = np.array([(k % 3, k + 3) for k in range(24)])
-        first = self._try(given, pairs, 60)
-        return self._try(given, few, 90) if first.right else first
-
-    def _try(self, given: Callable[..., Any], records: Array, count: int) -> Verdict:
-        trial = _Trial(records, count)
-        arguments = records, lambda sample: trial.statistic(sample), count, np.random.default_rng(1)
-        case = f"{len(records)} records, with `count` = {count}"
-        return Function(lambda *_: trial, {case: arguments}).judge(given)
-
-
-@dataclass
-class _Trial:
-    """Its statistic keeps each sample, under the number that it gives back for it."""
-
-    records: Array
-    count: int
-    samples: dict[float, Array] = field(default_factory=dict)
-
-    def statistic(self, sample: Any) -> float:
-        value = float(np.sqrt(len(self.samples) + 1.5))
-        self.samples[value] = np.array(sample)
-        return value
-
-    def judge(self, given: Any) -> Verdict:
-        if not self.samples:
-            return wrong(
-                "statistic not used",
-                "Your function never called `statistic`. That argument is itself a function: call "
-                "it on each resample, and store what it returns.",
-            )
-        if isinstance(values := read(given), Verdict):
-            return values
-        if values.shape != (self.count,):
-            advice = "Store each value as you calculate it, and return them all."
-            if len(self.samples) == 1:
-                advice = (
-                    "It called `statistic` only once, and must call it for every resample. If you "
-                    "use a loop, check the indentation: that call must be inside the loop, and "
-                    "the function must not end until the loop has finished."
-                )
-            elif values.size == len(self.samples):
-                advice = "Use `count` to set the number of resamples."
-            return wrong(
-                "wrong count",
-                f"It gave {shape_in_words(values)}, and should give one number for each resample. "
-                + advice,
-            )
-        if len(set(values)) < self.count or not set(values) <= set(self.samples):
-            return wrong(
-                "not stored",
-                "Some entries are not the value of `statistic` for a separate resample. Call "
-                "`statistic` on each new resample, and store its result unchanged.",
-            )
-        return self._judge_samples([self.samples[value] for value in values])
-
-    def _judge_samples(self, samples: list[Array]) -> Verdict:
-        if odd := [x for x in samples if x.shape != self.records.shape]:
-            return wrong(
-                "wrong size",
-                f"It gave `statistic` {shape_in_words(odd[0])}. A resample is made of whole rows, "
-                f"and has as many as the records, so it is {shape_in_words(self.records)}.",
-            )
-        rows = {*map(tuple, self.records.tolist())}
-        drawn = [{*map(tuple, sample.tolist())} for sample in samples]
-        if not set().union(*drawn) <= rows:
-            return wrong(
-                "rows broken up",
-                "Some resampled rows are not in the records. Draw whole rows, so that each "
-                "plant's stage stays with its own fate.",
-            )
-        if all(np.array_equal(sample, self.records) for sample in samples):
-            advice = "Draw a new resample each time, and give that to `statistic`."
-            said = f"It gave `statistic` the original records every time. {advice}"
-            return wrong("not resampled", said)
-        if all(each == rows for each in drawn):
-            return wrong(
-                "no replacement",
-                "Every resample contains each row exactly once, so the rows are only shuffled. "
-                "Draw with replacement, so that a row can be drawn more than once.",
-            )
-        if all(each == drawn[0] for each in drawn):
-            return wrong(
-                "same resample",
-                "Every resample is the same. This is what you get if the rows are drawn only "
-                "once, or if a new generator with the same seed is made for each draw. Draw from "
-                "`rng` again for every resample.",
-            )
-        if all(later <= earlier for earlier, later in zip(drawn, drawn[1:], strict=False)):
-            return wrong(
-                "resample of a resample",
-                "Each resample is drawn from the previous one, so more and more rows are lost. "
-                "Give the resample its own name, and always draw from the original records.",
-            )
-        if unused := rows - set().union(*drawn):
-            return wrong(
-                "rows never drawn",
-                f"In all its resamples together, your function used only {len(rows) - len(unused)} "
-                f"of the {len(rows)} rows. Every row needs the same chance of being chosen, "
-                "including the first and the last. "
-                "`rng.integers(n)` gives numbers from 0 to n − 1.",
-            )
-        different = np.mean([len(each) for each in drawn])
-        if not 0.58 < different / len(rows) < 0.72:
-            return vague(
-                "unrecognised",
-                f"Its resamples hold {different:.0f} different rows on average, and should hold "
-                f"about {len(rows) * (1 - (1 - 1 / len(rows)) ** len(rows)):.0f}. Every row must "
-                "have the same chance in every draw. Call it on the four records "
-                "`np.array([[0, 1], [1, 1], [2, 0], [3, 0]])`, with `print` as the statistic, to "
-                "see each resample. Any row may appear up to four times, or not at all.",
-            )
-        return RIGHT

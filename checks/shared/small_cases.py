@@ -73,8 +73,8 @@ EVEN = _floats([0.5, 2], [0.5, 0.5])
 U2, U3 = _floats([0.5, 0], [0.25, 0.75]), _floats([0, 0, 0], [0.5, 0.5, 0.25], [0, 0.25, 0.5])
 F2, F3 = _floats([0, 2], [0, 0]), _floats([0, 1, 2], [0, 0, 0], [0, 0, 0])
 N2, N3 = _floats(10, 30), _floats(10, 30, 20)
-Z, Z_NEXT = _floats(0, 1, 2), _floats(1, 6, 5)
-LINE = "The best line through these points has an intercept of 2 and a slope of 2."
+Z, Z_NEXT = _floats(0, 1, 2), _floats(1, 9, 5)
+LINE = "The best line through these points has an intercept of 3 and a slope of 2."
 ROOT = "The λ of this model is `survival` plus the square root of `births`."
 
 

@@ -9,6 +9,7 @@ import random
 import re
 import unicodedata
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,14 +19,17 @@ from popteach.maths.harvest import harvested
 from popteach.maths.model import changed, largest_entries
 
 from .. import advice, cactus, loggerhead, plant
+from . import own_species
 from .orchid_estimates import as_dead, cleaned, dropped, growth, returned
 from .orchid_records import orchid_records
 
-Rates = dict[str, float]
+Rates = dict[str, Any]  # numbers by name, or in problem set 6 a whole model
 APART = 0.006  # from the published λ: three times the tolerance of the checks
 
 
 def as_code(rates: Rates) -> str:
+    if "species" in rates:
+        return own_species.as_code(rates)
     return "rates = {\n" + "".join(f'    "{k}": {x!r},\n' for k, x in rates.items()) + "}"
 
 
@@ -41,14 +45,33 @@ def plain_name(name: str) -> str:
 
 
 def own_rates(
-    problem_set: str, usual: Rates, seed: str, student: str, group: str = "", version: int = 1
+    problem_set: str,
+    usual: Rates,
+    seed: str,
+    student: str,
+    group: str = "",
+    version: int = 1,
+    models: str = "",
 ) -> Rates:
-    """What both `popteach assign` and a link of this version give. A group gets one draw."""
+    """What both `popteach assign` and a link of this version and with these `models` give."""
+    who = drawer(student, group, version)
+    if problem_set == "species":
+        return own_species.draw(models, seed, who)
+    return draw(problem_set, usual, seed, who)
+
+
+def shared_rates(problem_set: str, usual: Rates, models: str) -> Rates:
+    """What everybody gets if the rates are the same for all."""
+    return own_species.unpack(models)[0][0] if problem_set == "species" else usual
+
+
+def drawer(student: str, group: str, version: int) -> str:
+    """The text that a student's rates are drawn from. A group gets one draw."""
     if version == 1:
         group = " ".join(unicodedata.normalize("NFC", group).casefold().split())
     else:
         student, group = plain_name(student), plain_name(group)
-    return draw(problem_set, usual, seed, f"group\n{group}" if group else student)
+    return f"group\n{group}" if group else student
 
 
 def draw(problem_set: str, usual: Rates, seed: str, student: str) -> Rates:

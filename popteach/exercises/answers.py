@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -77,7 +77,7 @@ class Answer:
             return RIGHT
         if any(self._fair(values, x).all() for x in rights):
             return self._mistake_within_reach(values) or RIGHT
-        if named := diagnose(values, self.mistakes, self._precision(values)):
+        if named := diagnose(values, self._suspects(values, expected), self._precision(values)):
             return named
         if split_by_commas(given, len(np.atleast_1d(expected))):
             return wrong(
@@ -107,6 +107,11 @@ class Answer:
                 + (self._holds_it(values, expected) or next_step(self.hint)),
             )
         return self._wrong_entries(values, expected)
+
+    def _suspects(self, values: Array, expected: Array) -> list[Mistake]:
+        """A mistake may round to the same digits as the right answer, and then it is not proved."""
+        rounded = matching.rounded_from(values, expected)
+        return [x for x in self.mistakes if not rounded or x.is_exactly(values)]
 
     def _wrong_entries(self, values: Array, expected: Array) -> Verdict:
         off = ~self._fair(values, expected)
@@ -220,7 +225,10 @@ class Answer:
         return matching.fair(values, target, slack, self.figures, self.decimals)
 
 
-def with_fallbacks(question: Answer, *mistakes: Mistake) -> Answer:
+Kind = TypeVar("Kind", bound=Answer)
+
+
+def with_fallbacks(question: Kind, *mistakes: Mistake) -> Kind:
     """Add mistakes that each keep only the results which nothing listed before them gives.
 
     Mistakes that are computed from any matrix need this. On some matrices one of them is

@@ -10,6 +10,7 @@ from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import takewhile
+from keyword import iskeyword
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from popteach.exercises.verdict import Question, Verdict, wrong
 from popteach.maths.support.validation import Array
 
 UNDEFINED: Any = object()
+NONE_ADDED = "This checker has no questions yet. Run the cell that has `check.add`."
 
 
 def notebooks() -> list[str]:
@@ -40,7 +42,10 @@ class Questions(Mapping[str, Question]):
 
     @cached_property
     def _listed(self) -> dict[str, Any]:
-        return self.module.questions(*self._arguments)
+        return self.module.questions(*self._arguments) if self.notebook else {}
+
+    def __setitem__(self, name: str, question: Question) -> None:
+        self._listed[name] = question
 
     def __getitem__(self, name: str) -> Question:
         if not hasattr(self._listed[name], "judge"):
@@ -64,8 +69,9 @@ class Checker:
 
     Parameters
     ----------
-    notebook : str
-        Its name without the number, such as "life-cycles" or "loggerhead".
+    notebook : str, optional
+        Its name without the number, such as "life-cycles" or "loggerhead". In a notebook of
+        your own, leave it out and `add` each question.
     population : dict, optional
         A problem set's rates, which may differ from student to student.
 
@@ -76,13 +82,24 @@ class Checker:
     Not attempted yet. Replace the `...` with your answer, and run it.
     """
 
-    def __init__(self, notebook: str, population: Mapping[str, Any] | None = None) -> None:
-        if (name := notebook.replace("-", "_")) not in (known := notebooks()):
+    def __init__(self, notebook: str = "", population: Mapping[str, Any] | None = None) -> None:
+        if (name := notebook.replace("-", "_")) and name not in (known := notebooks()):
             raise ValueError(f"No checks for {notebook!r}. There are: {', '.join(known)}.")
         self.questions = Questions(name, population)
         self._handed: dict[str, Any] = {}  # answers that were given as arguments
         self._passed: dict[str, tuple[Array, Array]] = {}  # each right array, and a copy
         cell_history.watch()
+
+    def add(self, name: str, question: Question) -> None:
+        """Have `check(name)` judge the variable called `name`, with a question from `ask`."""
+        if not (isinstance(name, str) and name.isidentifier()) or iskeyword(name):
+            raise ValueError(f'Give the name of a variable first, such as "lam", not {name!r}.')
+        if not hasattr(question, "judge"):
+            raise TypeError(
+                f"The question for `{name}` must come from `ask`, as in `ask.growth_rate(A)` or "
+                '`ask.answer(value, "A hint.")`.'
+            )
+        self.questions[name] = question
 
     def __call__(self, name: str = "", answer: Any = UNDEFINED) -> None:
         """Check the variable called `name`, or `answer` if that is given, and show the verdict."""
@@ -159,7 +176,7 @@ class Checker:
                 if not isinstance(name, str) or name not in self.questions:
                     names = ", ".join(f'"{known}"' for known in self.questions)
                     message = f"Give `check` one of these names, in quotes: {names}."
-                    return wrong("unknown check", message)
+                    return wrong("unknown check", message if names else NONE_ADDED)
                 self.questions[name]
             except Exception as error:
                 return wrong(

@@ -69,6 +69,14 @@ def cut(values: Array, target: Array) -> Any:
     return (values != 0) & (unit > 1e-13) & (np.abs(values - target) <= 0.500001 * unit)
 
 
+def rounded_from(values: Array, target: Array) -> bool:
+    """Whether the values are near the target, and each is its entry with or without rounding."""
+    if values.shape != target.shape or np.iscomplexobj(values):
+        return False
+    kept = cut(values, target) | np.isclose(values, target, 1e-8, 0)
+    return bool(kept.all() and np.allclose(values, target, 0.1, 0))
+
+
 def _places(values: Array) -> Any:
     """The decimal places that each number has: 0 for a whole one, 13 if it goes on and on."""
     whole = _whole(values)

@@ -11,6 +11,7 @@ from popteach.maths.support.validation import Array
 
 PRECISION = 1e-7  # so many combinations are tried that a match must be to nearly every digit
 MOST_NUMBERS = 2_000_000  # in all the pairs together
+HUNDRED = "An extra factor can do that, and so can mixing up proportions and percentages."
 Slip = tuple[str, str]  # its name, and what to say
 
 
@@ -26,7 +27,7 @@ def two_slips(values: Array, expected: Array, mistakes: Sequence[Mistake]) -> Ve
     if matching.simple(values) or not values.size:
         return None
     pairs = [*_with_a_general_slip(values, known)] or [*_combined(values, expected, known)]
-    if len({frozenset((one[0], other[0])) for one, other in pairs}) != 1:
+    if len({frozenset(map(_kind, pair)) for pair in pairs}) != 1:
         return None
     one, other = pairs[0]
     return wrong(
@@ -41,8 +42,8 @@ def _with_a_general_slip(
 ) -> Iterator[tuple[Slip, Slip]]:
     undone = [
         (-values, ("sign flipped", "The sign is flipped, as when a subtraction is reversed.")),
-        (values / 100, ("percentages", "This is 100 times too large, as if in per cent.")),
-        (values * 100, ("percentages", "This is 100 times too small.")),
+        (values / 100, ("100 times too large", f"It is also 100 times too large. {HUNDRED}")),
+        (values * 100, ("100 times too small", f"It is also 100 times too small. {HUNDRED}")),
     ]
     if values.ndim == 2:
         undone.append((values.T, ("transposed", "The rows and columns are exchanged.")))
@@ -53,7 +54,7 @@ def _with_a_general_slip(
             largest = np.abs(result).argmax()
             if _equal(values, result * values.flat[largest] / result.flat[largest]):
                 general = [("not scaled", "Every entry is multiplied by the same extra number.")]
-        yield from ((slip, other) for other in general[:1] if other[0] != slip[0])
+        yield from ((slip, other) for other in general[:1] if _kind(other) != _kind(slip))
 
 
 def _combined(
@@ -69,6 +70,11 @@ def _combined(
             both = second * factor, second + first - expected
             if one[0] != other[0] and any(_equal(values, x) for x in both):
                 yield other, one
+
+
+def _kind(slip: Slip) -> str:
+    """A question's own mistake with percentages is not a second slip beside a factor of 100."""
+    return "percentages" if slip[0] in ("100 times too large", "100 times too small") else slip[0]
 
 
 def _equal(values: Array, other: Array) -> bool:

@@ -97,6 +97,17 @@ def test_a_small_case_can_be_worked_by_hand():
     assert "gives `[131.0, 6.0]`, and it should give `[130.0, 5.0]`" in message
 
 
+def test_the_small_case_for_residuals_hides_no_listed_mistake():
+    question = Checker("fitting-a-kernel").questions["residual_sd"]
+    ((arguments, known),) = question.small_cases
+    assert np.polyfit(*arguments, 1) == pytest.approx([2, 3])
+    assert "intercept of 3 and a slope of 2" in known
+    small = question.question(*arguments)
+    hidden = [x.name for x in small.mistakes if small.judge(x.results[0]).right]
+    assert hidden == []
+    assert not small.judge(question.question(*arguments[::-1]).expected).right
+
+
 def test_a_random_step_is_shown_by_its_average():
     def step(n, U, F, rng):
         return rng.poisson(1.37 * (U + F) @ n)
@@ -146,7 +157,8 @@ SLIPS = [
     [
         (-(TABLE**2), "squared and sign flipped"),
         ((TABLE**2).T, "squared and transposed"),
-        (100 * TABLE**2, "squared and percentages"),
+        (100 * TABLE**2, "squared and 100 times too large"),
+        (TABLE**2 / 100, "squared and 100 times too small"),
         (0.7 * TABLE**2, "squared and not scaled"),
         (TABLE * [[2], [1]] + [[0, 0], [1, 0]], "top doubled and corner"),
         (TABLE**2 * [[2], [1]], "squared and top doubled"),
@@ -155,6 +167,11 @@ SLIPS = [
 )
 def test_two_slips_are_named_without_listing_the_pair(given, names):
     assert Answer(TABLE, "", SLIPS).judge(given).mistake == names
+
+
+def test_a_listed_percentage_and_a_factor_of_100_are_one_slip():
+    listed = [Mistake("percentages", "", 37.21), Mistake("sign flipped", "", -0.3721)]
+    assert Answer(0.3721, "", listed).judge(-37.21).mistake == "percentages and sign flipped"
 
 
 @pytest.mark.parametrize(("right", "given"), [(0.37, 0), (0.37, 1), ([9, 8, 7], [5, 4, 4])])

@@ -16,9 +16,10 @@ SPLIT = "np.array([(plant.U * S).sum(), (plant.F * S).sum()]) / lam"
 CHANGES = [
     ("nudged", "B[i, j] = B[i, j]", "B[j, i] = B[j, i]", "transposed"),
     ("nudged", "B[i, j] = B[i, j]", "B[3, 8] = B[3, 8]", "size for position"),
-    ("nudged", "B[i, j] + 1e-6", "1e-6", "replaced for added"),
+    ("nudged", "B[i, j] + 1e-6", "1e-6", "set to the nudge"),
     ("nudged", "/ 1e-6", "/ 1e-6 / width", "kernel for entry"),
     ("nudged", "/ 1e-6", "", "step left out"),
+    ("nudged", "/ 1e-6", "* -1e-6", "multiplied by the nudge and sign flipped"),
     ("nudged", "- lam", "- 1.0133", "rounded λ"),
     ("nudged", "1e-6", "1e-3", None),
     ("sensitivity_surface", SURFACE, "pt.sensitivity(A)", WIDTH),

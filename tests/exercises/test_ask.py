@@ -1,0 +1,150 @@
+"""An author's own exercises, made with `Checker()` and `ask`."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import published
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+from nbgrader.api import Gradebook
+
+import popteach as pt
+from popteach.exercises import Checker, ask
+
+GUIDE = (Path(__file__).parents[2] / "book/teaching.md").read_text("utf-8")
+(EXAMPLE,) = re.findall(r"```python\n(.*?)```", GUIDE, re.S)
+BIRDS = pt.Model([[0, 1, 4], [0.7, 0, 0], [0, 0.5, 0]], ["One", "Two", "Three"])
+
+
+@pytest.fixture
+def guide():
+    exec(EXAMPLE, variables := {})
+    return variables
+
+
+def test_the_guides_example_judges_and_diagnoses(guide):
+    judge, A = guide["check"].verdict, np.array(guide["herb"])
+    rate = np.linalg.eigvals(A).real.max()
+    nudged = A.copy()
+    nudged[2, 1] *= 1 + 1e-6
+    e_32 = (np.linalg.eigvals(nudged).real.max() / rate - 1) / 1e-6
+    assert rate > 1, "or the example's doubling time would make no sense"
+    assert judge("lam", rate).right and judge("e_32", e_32).right
+    assert judge("doubling", np.log(2) / np.log(rate)).right
+    assert judge("lam", 1 / rate).mistake == "ratio upside down"
+    assert judge("e_32", e_32 * rate).mistake == "division by λ left out"
+    assert "added each year" in judge("doubling", 1 / (rate - 1)).message
+    assert "Solve λ^t = 2." in judge("doubling", 77.7).message
+
+
+def test_an_entry_is_to_then_from_by_name_or_position():
+    for entry in [(1, 0), ("Two", "One")]:  # the values are in Holsinger's notes
+        question = ask.sensitivity(BIRDS, entry)
+        assert question.judge(0.7278).right
+        assert question.judge(0.2030).mistake == "v and w swapped"
+        assert ask.elasticity(BIRDS, entry).judge(0.3844).right
+        assert ask.elasticity(BIRDS, entry).judge(0.7278).mistake == "sensitivity for elasticity"
+
+
+@pytest.mark.long
+def test_every_question_accepts_the_exact_answer_for_published_matrices():
+    for record in published.records(*published.SIMPLE):
+        A, exact = record["A"], record["exact"]
+        entry = divmod(int(np.argmax(exact["elasticity"])), len(A))
+        for question, right in [
+            (ask.growth_rate(A), exact["lambda"]),
+            (ask.stable_distribution(A), exact["w"]),
+            (ask.reproductive_value(A, "sum"), exact["v"]),
+            (ask.sensitivity(A), exact["sensitivity"]),
+            (ask.elasticity(A), exact["elasticity"]),
+            (ask.sensitivity(A, entry), np.array(exact["sensitivity"])[entry]),
+            (ask.elasticity(A, entry), np.array(exact["elasticity"])[entry]),
+        ]:
+            assert question.judge(right).right
+            assert not question.judge(1.23 * np.array(right)).right
+
+
+def test_a_name_can_be_the_answer_and_is_not_given_away():
+    question = ask.answer("Adults", "Add up each column.", {"They are only common.": "Seeds"})
+    assert question.judge("adults").right
+    assert question.judge("Seeds").message == "They are only common."
+    assert question.judge("Trees").message == "Add up each column."
+    assert "in quotes" in question.judge(3).message and "Adults" not in question.judge(3).message
+
+
+def test_a_whole_number_must_be_met_exactly():
+    judge = ask.answer(2045, "").judge
+    assert judge(2045).right and judge(2045.0).right
+    assert not any(judge(year).right for year in (2044, 2046, 2040, 2050))
+
+
+def test_a_question_can_be_added_again_and_checkers_stay_apart():
+    check = Checker()
+    assert "check.add" in check.verdict("x", 1).message
+    check.add("x", ask.answer(1.5, ""))
+    check.add("x", ask.answer([2.5, 1], ""))
+    assert check.verdict("x", [2.5, 1]).right and not check.verdict("x", 1.5).right
+    assert "x" not in Checker().questions
+
+
+@pytest.mark.parametrize(
+    ("slip", "said"),
+    [
+        (lambda: Checker().add("lam", 0.95), "must come from `ask`"),
+        (lambda: Checker().add("lam", ask.growth_rate), "must come from `ask`"),
+        (lambda: Checker().add("growth rate", ask.growth_rate(BIRDS)), "name of a variable"),
+        (lambda: ask.sensitivity(BIRDS, 2), "row, column"),
+        (lambda: ask.sensitivity(BIRDS, (3, 2)), "no stage 3"),
+        (lambda: ask.elasticity(BIRDS, ("Four", "One")), "no stage 'Four'"),
+        (lambda: Checker().add("lambda", ask.growth_rate(BIRDS)), "name of a variable"),
+        (lambda: ask.elasticity(BIRDS, ("Two", "Three")), "goes to, and then"),
+        (lambda: ask.answer(2.5, "", tolerance=5), "proportion"),
+        (lambda: ask.answer(2.5, "", tolerance="5%"), "proportion"),
+        (lambda: ask.answer("2.5", ""), "without quotation marks"),
+        (lambda: ask.answer(np.nan, ""), "finite"),
+        (lambda: ask.answer(2.5, "", {3.5: "Too many."}), "A reply"),
+        (lambda: ask.answer(2.5, "", {"Too many.": 2.5}), "is the right answer"),
+    ],
+)
+def test_an_authors_slip_is_named_at_once(slip, said):
+    with pytest.raises((TypeError, ValueError), match=said):
+        slip()
+
+
+def test_an_entry_of_a_two_stage_model_is_not_taken_for_a_mask():
+    assert ask.sensitivity([[0, 4], [0.25, 0]], (1, 0)).judge(2).right  # λ = √(4a)
+
+
+@pytest.mark.long
+def test_nbgrader_marks_the_guides_example_as_the_guide_says(tmp_path):
+    def cell(source, name, grade=False, solution=False, **more):
+        marking = {"grade_id": name, "grade": grade, "solution": solution, "locked": not solution}
+        return new_code_cell(source, metadata={"nbgrader": marking | {"schema_version": 3} | more})
+
+    def nbgrader(*arguments):
+        subprocess.run([sys.executable, "-m", "nbgrader", *arguments], cwd=tmp_path, check=True)
+
+    answer = "### BEGIN SOLUTION\nlam = np.linalg.eigvals(herb).real.max()\n### END SOLUTION"
+    cells = [
+        cell(EXAMPLE, "questions"),
+        cell(answer, "answer", solution=True),
+        cell('check("lam")', "lam", grade=True, points=2),
+    ]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    (source := tmp_path / "source/ps").mkdir(parents=True)
+    nbformat.write(new_notebook(cells=cells, metadata=kernel), source / "herb.ipynb")
+    nbgrader("generate_assignment", "ps")
+    shutil.copytree(source, tmp_path / "submitted/good/ps")
+    shutil.copytree(tmp_path / "release/ps", tmp_path / "submitted/idle/ps")
+    (wrong := tmp_path / "submitted/wrong/ps").mkdir(parents=True)
+    cells[1].source = "lam = 1.5"
+    nbformat.write(new_notebook(cells=cells, metadata=kernel), wrong / "herb.ipynb")
+    nbgrader("autograde", "ps")
+    with Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}") as book:
+        scores = [book.find_submission("ps", x).score for x in ("good", "idle", "wrong")]
+    assert scores == [2, 0, 0]
