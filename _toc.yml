@@ -42,6 +42,9 @@ parts:
     chapters:
       - file: notebooks/17-small-populations
       - file: notebooks/18-density-dependence
+  - caption: Any species
+    chapters:
+      - file: notebooks/p6-species
   - caption: Working with your own data
     chapters:
       - file: book/files

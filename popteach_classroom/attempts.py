@@ -71,6 +71,8 @@ class Work:
     others: dict[str, list[Answer]] = field(default_factory=dict)  # earlier answers, by question
     doubted: list[str] = field(default_factory=list)  # the attempts that a decision is about
     unfinished: bool = False  # it did not run to the end, and nobody has decided about that
+    reasons: list[str] = field(default_factory=list)  # what a decision rests on, made or not
+    only_waiting: bool = False  # the one doubt is that an attempt has not been run yet
 
     def has_answer(self, question: str) -> bool:
         return bool(self.result.written.get(question) or self.result.pictures.get(question))
@@ -89,6 +91,8 @@ def combine(attempts: Attempts, members: list[str], assignment: Assignment) -> W
         key: [f"{sent[key] or 'A file'} has no result yet. Grade it again."]
         for key in sorted(sent.keys() - {attempt.key for attempt in every})
     }
+
+    not_run = {*doubts}
 
     def decision(key: str) -> str:
         return max(record.decisions.get((student, key), "") for student in members)
@@ -112,6 +116,9 @@ def combine(attempts: Attempts, members: list[str], assignment: Assignment) -> W
             doubts.setdefault(best.key, [])
             work.unfinished = not decision(best.key)
     work.doubted, work.result.flags = [*doubts], []
+    work.reasons = [x for sentences in (*doubts.values(), work.result.notes) for x in sentences]
+    undecided = {key for key in doubts if not decision(key)}
+    work.only_waiting = bool(undecided) and undecided <= not_run
     for key, sentences in doubts.items():
         if decided := decision(key):
             work.result.notes += [*sentences, f"You {decided} this."]

@@ -23,11 +23,12 @@ class Assignment:
     same_for_all: bool
     checked: dict[str, dict[str, Any]]
     written: dict[str, dict[str, Any]]
-    rates: dict[str, dict[str, float]] = field(default_factory=dict)  # by student
+    rates: dict[str, dict[str, Any]] = field(default_factory=dict)  # by student
     groups: dict[str, str] = field(default_factory=dict)  # the group of each student who has one
     seed: str = "0"  # the class's
     link: int = 1  # the version of its link, which decides how rates are drawn from an id
     asks_group: bool = False  # whether its link does. Groups that are formed later leave it alone.
+    models: str = ""  # problem set 6's, packed as its link carries them
 
     @property
     def points(self) -> dict[str, float]:

@@ -6,7 +6,10 @@ A group counts once, and work on other rates is judged on those.
 from collections import Counter
 from statistics import mean, median
 
+from popteach.exercises.questions.shared import own_species
+
 from popteach.exercises.earlier_answers import FOLLOWS
+from popteach_classroom import species_models
 from popteach_classroom.class_file import Assignment
 from popteach_classroom.results import Checks
 from popteach_classroom.student_marks import Standing
@@ -21,6 +24,12 @@ FILLS = {  # told apart by their pattern as well as their colour
     "wrong": "repeating-linear-gradient(135deg, #e69f00 0 4px, #a86a00 4px 6px)",
     "not answered": "#8885",
 }
+REST = FILLS["not answered"]
+PROCESSES = (
+    "These are the total elasticities of λ to three processes, which add up to 1 before rounding. "
+    "Stasis and growth are both survival, and stasis includes any retrogression. The totals "
+    "depend on a model's step and stages, as well as on the species."
+)
 NO_CAUSE = "The check could not tell how the answer came about"
 GENERAL = {  # outcomes that point to no misunderstanding of their own
     FOLLOWS: "The method was right, but it used an earlier wrong answer",
@@ -31,17 +40,34 @@ GENERAL = {  # outcomes that point to no misunderstanding of their own
 
 
 def summary(assignment: Assignment, standings: dict[str, Standing]) -> list[tuple[str, Node]]:
-    """The title and the contents of each part. There are none until a notebook has been run."""
+    """The title and the contents of each part. Only the species come before any grading."""
+    models = own_species.unpack(assignment.models)[0] if assignment.models else []
+    species = [("The species side by side", _species(assignment, models))] if models[1:] else []
     ran = [one for s, one in standings.items() if s == one.members[0] and one.result.checks]
     if not ran:
-        return []
+        return species
     checks = [one.result.own_checks or one.result.checks for one in ran]
     return [
+        *species,
         ("Total marks", _totals(assignment, ran)),
         ("Mistakes, commonest first", _mistakes(assignment, checks)),
         ("Questions, hardest first", _questions(assignment, checks)),
         ("Written answers", _written(assignment, ran)),
     ]
+
+
+def _species(assignment: Assignment, models: list[own_species.Species]) -> Node:
+    rows = []
+    for seen in sorted(map(species_models.preview, models), key=lambda x: -x["by_process"][0]):
+        rates = seen["rates"]
+        students = _counted([*assignment.rates.values()].count(rates), "student")
+        growth = f"λ\xa0=\xa0{seen['growth_rate']:.3f} for a step of {rates['step']}"
+        about = node("strong", rates["species"]), node("div", growth), node("div", students)
+        cells = [node("td", f"{x:.2f}", _bar({"right": x}, 1, REST)) for x in seen["by_process"]]
+        rows.append(node("tr", node("th", *about, scope="row"), *cells))
+    head = [node("th", x, scope="col") for x in ("Species", "Fertility", "Stasis", "Growth")]
+    parts = node("thead", node("tr", *head)), node("tbody", *rows)
+    return node("div", node("p", PROCESSES), node("table", *parts, class_="chart words species"))
 
 
 def _totals(assignment: Assignment, ran: list[Standing]) -> Node:
@@ -149,12 +175,12 @@ def _chart(heading: list[str], rows: list[list[Node]], kind: str = "") -> Node:
     return node("table", *parts, class_=f"chart words {kind}".strip())
 
 
-def _bar(parts: dict[str, float] | dict[str, int], whole: float) -> Node:
+def _bar(parts: dict[str, float] | dict[str, int], whole: float, behind: str = "none") -> Node:
     spans = [
         node("span", style=f"width: {100 * x / whole:.1f}%; background: {FILLS[kind]}")
         for kind, x in parts.items()
     ]
-    style = "display: flex; height: 0.9em; print-color-adjust: exact"
+    style = f"display: flex; height: 0.9em; background: {behind}; print-color-adjust: exact"
     return node("span", *spans, style=style, aria_hidden="true", class_="bar")
 
 

@@ -101,8 +101,9 @@ def _merge(copy: Path, folder: Path, source: Path) -> None:
     if not ours or ours.token != theirs.token:
         raise ClassroomError(f"{source} is not a copy of the class in {folder}.")
     for name in ours.assignments.keys() & theirs.assignments.keys():
-        rates, others = ours.assignments[name].rates, theirs.assignments[name].rates
-        if any(rates[student] != others[student] for student in rates.keys() & others.keys()):
+        one, other = ours.assignments[name], theirs.assignments[name]
+        shared = one.rates.keys() & other.rates.keys()
+        if one.models != other.models or any(one.rates[x] != other.rates[x] for x in shared):
             raise ClassroomError(f"{source} has {name} on other rates, so it cannot be merged.")
     both = _joined({"format": FORMAT, **asdict(ours)}, asdict(theirs))
     save(folder / "class.json", json.dumps(both, indent=1, ensure_ascii=False))

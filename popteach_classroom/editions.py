@@ -15,6 +15,9 @@ from nbformat import NotebookNode
 from popteach.exercises.headings import MASTERS
 
 SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION\n(.*?)\n *### END SOLUTION *$", re.M | re.S)
+PAGE_LINK = re.compile(
+    r"\[([^][]*)\]\((?:\.\.|https?://[^\s[]+)/book/([\w-]+)\.(?:md|html)(#[\w-]+)?\)"
+)
 WRITE_HERE = "*Double-click here and write your answer.*"
 
 
@@ -78,3 +81,18 @@ def student_edition(master: NotebookNode) -> NotebookNode:
         elif has_tag(cell, "worked-solution"):
             cell.source = cell.source.replace("</summary>", f"</summary>{code}", 1)
     return notebook
+
+
+def standing_alone(notebook: NotebookNode, site: str = "") -> NotebookNode:
+    """A copy whose links to the book's pages lead to the site, or without one are plain words."""
+    notebook = copy.deepcopy(notebook)
+    for cell in notebook.cells:
+        cell.source = relinked(cell.source, site)
+    return notebook
+
+
+def relinked(text: str, site: str = "") -> str:
+    pages = f"{site.rstrip('/')}/book"
+    return PAGE_LINK.sub(
+        lambda m: f"[{m[1]}]({pages}/{m[2]}.html{m[3] or ''})" if site else m[1], text
+    )

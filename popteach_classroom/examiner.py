@@ -13,16 +13,20 @@ from dataclasses import asdict
 from numbers import Real
 from typing import Any
 
+from popteach.exercises.questions.shared import own_species
+
 from popteach.exercises import cell_history
 from popteach.exercises.checker import UNDEFINED, Checker
 from popteach_classroom import answer_values
 
 NAME = "_popteach_check"  # what the notebook's calls of `check` are changed to
-Rates = dict[str, float]
+Rates = dict[str, Any]
 
 
 def plain_rates(found: Any, assigned: Rates) -> Rates | None:
     """These rates, if there is a plain finite number under each of the right names."""
+    if "species" in assigned:
+        return own_species.plain(found)
     if not isinstance(found, dict):
         return None
     values: list[Any] = [found.get(name) for name in assigned]
@@ -33,6 +37,8 @@ def plain_rates(found: Any, assigned: Rates) -> Rates | None:
 
 
 def same(one: Rates, other: Rates) -> bool:
+    if "species" in one:
+        return all(one[part] == other.get(part) for part in ("step", "survival", "births"))
     return all(math.isclose(x, other.get(name, math.nan), rel_tol=1e-9) for name, x in one.items())
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from html import escape
 
 from popteach.reports.web_page import page
-from popteach_classroom import class_summary, typeset
+from popteach_classroom import class_summary, own_rubrics, typeset
 from popteach_classroom.class_file import Assignment
 from popteach_classroom.student_marks import Standing
 
@@ -95,7 +95,7 @@ def written_answers(name: str, assignment: Assignment, standings: dict[str, Stan
     each = {escape(", ".join(one.members)): one for one in standings.values()}
     html = "<p>Type the marks, and any comments, into written.csv. Then grade again.</p>"
     for question, about in assignment.written.items():
-        rubric = _typeset(about["rubric"])
+        rubric = "" if assignment.models else _typeset(about["rubric"])
         answers = ""
         for who, one in each.items():
             if question in one.result.written:
@@ -103,6 +103,9 @@ def written_answers(name: str, assignment: Assignment, standings: dict[str, Stan
                 for other in one.work.others[question]:
                     answers += f"<p><em>In another attempt:</em></p>{_quote(*other)}"
                 answers += _values(one)
+                if assignment.models:  # the rubric has each student's own figures
+                    own = own_rubrics.filled(about["rubric"], assignment.rates[one.members[0]])
+                    answers += f'<div class="rubric" tabindex="0">{_typeset(own)}</div>'
                 if one.result.unplaced:
                     answers += '<p><a href="#not-placed">See also what could not be placed.</a></p>'
         html += (

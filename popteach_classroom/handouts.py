@@ -1,6 +1,5 @@
 """From a problem set's master to what is handed out: notebooks, keys and the class's link."""
 
-import copy
 import re
 from urllib.parse import urlencode, urlsplit
 
@@ -11,7 +10,7 @@ from popteach.exercises.questions.shared import student_populations as populatio
 import popteach as pt
 from popteach.exercises.checker import Checker
 from popteach.exercises.earlier_answers import BuiltOn
-from popteach_classroom import answer_values, editions, rates_cell
+from popteach_classroom import answer_values, editions, own_rubrics, rates_cell
 from popteach_classroom.class_file import Assignment, Classroom
 from popteach_classroom.errors import ClassroomError
 
@@ -49,9 +48,11 @@ def add_rubrics(assignment: Assignment, master: NotebookNode) -> None:
 
 
 def release_and_key(
-    master: NotebookNode, student: str, rates: populations.Rates
+    master: NotebookNode, student: str, rates: populations.Rates, site: str = ""
 ) -> tuple[NotebookNode, NotebookNode]:
-    key = copy.deepcopy(master)
+    key = editions.standing_alone(master, site)
+    if rates.get("species") != rates_cell.published(master).get("species"):
+        key.cells = [cell for cell in key.cells if not editions.has_tag(cell, "practice-only")]
     key.metadata.popteach.student = student
     rates_cell.cell_of(key).source = populations.as_code(rates)
     for cell in key.cells:
@@ -61,6 +62,8 @@ def release_and_key(
     for cell in key.cells:
         if cell.cell_type == "code":  # the stored outputs are those of the published rates
             cell.source, cell.outputs, cell.execution_count = editions.solved(cell.source), [], None
+        elif editions.is_answer(cell):
+            cell.source = own_rubrics.filled(cell.source, rates)
     _show_answers(key, rates)
     return release, key
 
@@ -102,6 +105,8 @@ def link(page: str, room: Classroom, assignment: Assignment) -> str:
     ids = "".join(assignment.rates)
     if assignment.link == 1 and (ids.islower() or ids.isupper()):  # so either may be typed
         settings["ids"] = "lower" if ids.islower() else "upper"
+    if assignment.models:  # last, so that a link which is cut short anywhere lacks some of it
+        settings["models"] = assignment.models
     return f"{page}?{urlencode(settings)}"
 
 

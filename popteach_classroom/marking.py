@@ -171,9 +171,8 @@ def _note_rates(
     if doubt := typed_ids.doubt_about_group(notebook.group, assignment, student):
         result.flags.append(doubt)
     owners = [other for other, rates in assignment.rates.items() if examiner.same(used, rates)]
-    whose = f"the rates of {owners[0]}" if owners else "rates that were assigned to nobody"
     published = examiner.same(used, _published(name))
-    whose = "the published rates" if published else whose
+    whose = _whose(owners, published, assignment)
     result.own_checks, result.own_work = own, result.own_work and (published or not owners)
     most = sum(about["points"] for about in assignment.checked.values())
     result.flags.append(
@@ -187,6 +186,12 @@ def _note_rates(
             result.checks[question] = (
                 no_marks("other rates", fair) if check["status"] == "right" else {**check}
             )
+
+
+def _whose(owners: list[str], published: bool, assignment: Assignment) -> str:
+    if published:
+        return "the practice model" if assignment.models else "the published rates"
+    return f"the rates of {owners[0]}" if owners else "rates that were assigned to nobody"
 
 
 @cache

@@ -41,19 +41,20 @@ def excuse_for(
     """Why these rates count, though they are not those assigned, or "" if they do not.
 
     They count if they are a partner's, or if the link gives them to this very student and they
-    are nobody else's.
+    are nobody else's. Problem set 6's models are dealt out, so those can be somebody else's too.
     """
     holders = [other for other, rates in assignment.rates.items() if examiner.same(used, rates)]
     if partners := [other for other in holders if other in assignment.members()[student]]:
         return f"It was marked on the rates of {partners[0]}, who is in the same group."
-    if holders or assignment.same_for_all or not is_theirs(notebook.issued_to, assignment, student):
+    taken = holders and not assignment.models
+    if taken or assignment.same_for_all or not is_theirs(notebook.issued_to, assignment, student):
         return ""
     groups = {"", assignment.groups.get(student, "")}
     if not doubt_about_group(notebook.group, assignment, student):
         groups.add(notebook.group)
     for group in sorted(groups):
-        drawn = own_rates(name, usual, assignment.seed, notebook.issued_to, group, assignment.link)
-        if examiner.same(used, drawn):
+        who = notebook.issued_to, group, assignment.link, assignment.models
+        if examiner.same(used, own_rates(name, usual, assignment.seed, *who)):
             typed = f"“{notebook.issued_to}” " + (f"in “{group}”" if group else "with no group")
             return f"It was marked on the rates that the link gives to {typed}."
     return ""

@@ -16,7 +16,7 @@ from urllib.parse import unquote
 from popteach.reading import files
 from popteach_classroom import course_text, file_owners
 from popteach_classroom.class_file import Assignment
-from popteach_classroom.course_text import tidied
+from popteach_classroom.editions import relinked
 from popteach_classroom.errors import ClassroomError, own_errors
 from popteach_classroom.notebook_cells import Cell
 from popteach_classroom.submissions import Handed
@@ -93,7 +93,7 @@ class Course:
         self.titles = dict(sorted(titles.items(), key=lambda pair: -len(pair[0])))
         self.placeholders = known.placeholders
         issued = (f"### {one['title']}\n{one['prompt']}" for one in about.values())
-        self.lines = {*known.lines, *(tidied(x) for text in issued for x in text.splitlines())}
+        self.lines = {tidied(x) for text in (*known.lines, *issued) for x in text.splitlines()}
         self.lines.discard("")
         self.long = sorted((x for x in self.lines if len(x) >= LONG), key=lambda x: (-len(x), x))
         self.whole = "\n".join(self.long)
@@ -246,3 +246,8 @@ def _writing_in(file: Handed, course: Course, is_data: bool) -> tuple[str, list[
     if "onlinetext" in file.name:  # what was typed into Moodle's own box
         return _with_pictures(html.unescape(re.sub("<[^<>]*>", " ", _decode(data))), [])
     raise ClassroomError("It is not plain text, or a picture of a usual kind and size.")
+
+
+def tidied(line: str) -> str:
+    """Links to the book's pages differ from one copy to another, so only their words count."""
+    return relinked(course_text.tidied(line))

@@ -12,9 +12,10 @@ from popteach_classroom import class_zip, course_text, editions
 
 PAGE = "book/class"
 SCRIPTS = [
-    *("live/elements.js", "live/sandbox.js", "marking/shelf.js", "marking/class.js"),
-    *("marking/bar.js", "marking/setting.js", "marking/submissions.js", "marking/downloads.js"),
+    *(f"live/{x}.js" for x in ("elements", "framed", "python-files", "sandbox")),
+    *(f"marking/{x}.js" for x in ("shelf", "class", "bar", "setting", "submissions", "downloads")),
     *(f"marking/{x}.js" for x in ("views", "flags", "fields", "answer", "written", "results")),
+    "marking/models.js",
 ]
 STYLES = ["marking/class.css", "marking/written.css"]
 

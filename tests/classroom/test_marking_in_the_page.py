@@ -4,7 +4,7 @@ import shutil
 
 import nbformat
 import pytest
-from class_page import flags, results, written
+from class_page import flags, results, setting, written
 from class_page.desk import Desk
 from classes import grade, grades
 from marked_class import FIRST, hand_in, marked_class
@@ -110,6 +110,19 @@ def test_a_notebook_that_is_waiting_to_run_is_not_decided_with_the_rest(desk):
     ann = flags.cases(desk)[0]
     assert (ann["id"], ann["with_others"]) == ("ann", [])
     assert "Wait for step 2" in ann["why"]
+    assert {x["id"]: x["waiting"] for x in flags.cases(desk)} == dict(ann=True, di=False, ed=False)
+    rows = {
+        row["id"]: row["status"] for row in setting.overview(desk, "https://a.example/")["rows"]
+    }
+    assert (rows["ann"], rows["di"]) == ("waiting", "flagged")
+
+
+def test_a_reason_is_shown_whatever_its_words_and_a_decision_is_not_a_reason(desk):
+    hand_in(desk, "cy", "Words.", flagged="You set other rates.", day=2)
+    flags.decide(desk, ["cy"], "accepted")
+    desk.clear()
+    why = flags.cases(desk)[0]["why"]
+    assert "You set other rates." in why and "You accepted" not in why
 
 
 def test_only_the_right_master_gives_the_rubrics(desk, tmp_path):
@@ -122,11 +135,18 @@ def test_only_the_right_master_gives_the_rubrics(desk, tmp_path):
         desk.given[0].write_text(text, "utf-8")
         with pytest.raises(ClassroomError, match=why):
             written.add_master(desk)
-    assert written.overview(desk)["questions"][0]["rubric"] == []
+
+    def rubric():
+        asked = written.overview(desk)
+        return written.answer(desk, asked["students"][0]["id"], asked["questions"][0]["id"])[
+            "rubric"
+        ]
+
+    assert rubric() == []
     nbformat.write(master, desk.given[0])
     written.add_master(desk)
     desk.clear()
-    model, points = map(html, written.overview(desk)["questions"][0]["rubric"])
+    model, points = map(html, rubric())
     assert "Among the transitions" in model and "Rejects the largest entry" in points
 
 

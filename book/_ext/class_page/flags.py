@@ -11,19 +11,23 @@ DECISIONS = ("accepted", "refused")
 
 
 def cases(desk: Desk) -> list[dict[str, Any]]:
-    """Those that have been decided stay in the list, so that a decision can be changed."""
+    """Those that have been decided stay in the list, so that a decision can be changed.
+
+    The page shows apart those that are only `waiting` to run. They need a decision only if
+    they never can be run.
+    """
     book, found = desk.book, []
     for student, one in desk.standings().items():
         if student != one.members[0] or not one.work.doubted:
             continue
         made = {book.record.decisions.get((student, key), "") for key in one.work.doubted}
         undecided = one.result.flags or one.work.unfinished
-        said = [x for x in (*one.result.flags, *one.result.notes) if not x.startswith("You ")]
         found.append(
             {
                 "id": student,
                 "name": ", ".join(one.members),
-                "why": for_page(" ".join(said)),
+                "why": for_page(" ".join(one.work.reasons)),
+                "waiting": one.work.only_waiting,
                 "decided": "" if undecided else max(made),
                 "with_others": _with_others(book, one),
                 "scores": {decision: _score_if(book, one, decision) for decision in DECISIONS},

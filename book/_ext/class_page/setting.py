@@ -1,6 +1,9 @@
 """Step 1: from a roster to the class's link. Also what the whole page shows of a class."""
 
+from collections.abc import Sequence
 from typing import Any
+
+from popteach.exercises.questions.shared.own_species import Species, as_rates, model
 
 from class_page.desk import Desk
 from class_page.wording import for_page
@@ -13,7 +16,9 @@ def id_columns(desk: Desk) -> list[tuple[str, str]]:
     return [] if (desk.folder / "class.json").exists() else roster.id_choices(desk.given[0])
 
 
-def assign(desk: Desk, column: str, seed: str, same_for_all: bool) -> list[str]:
+def assign(
+    desk: Desk, column: str, seed: str, same_for_all: bool, models: Sequence[Species] = ()
+) -> list[str]:
     if (desk.folder / "class.json").exists():
         column, seed = _column_in_use(desk), ""
         if desk.name in desk.room.assignments:
@@ -26,6 +31,7 @@ def assign(desk: Desk, column: str, seed: str, same_for_all: bool) -> list[str]:
         same_for_all,
         id_column=column or None,
         notebooks=False,  # a key cannot be made without the master
+        models=[as_rates(model(rates)) for rates in models],  # a name may have been typed
     )
     desk.clear()
     new, old = len(done.new), len(done.students) - len(done.new)
@@ -65,7 +71,7 @@ def _row(desk: Desk, student: str, one: Standing) -> dict[str, Any]:
         "id": student,
         "name": next((x for x in desk.room.students.get(student, []) if " " in x), ""),
         "score": one.total if has_run or any(x.marks for x in one.shown.values()) else None,
-        "status": "waiting" if waiting else one.result.verdict,
-        "held": "not yet run" if waiting else one.held,
+        "status": "waiting" if waiting or one.work.only_waiting else one.result.verdict,
+        "held": "not yet run" if waiting or one.work.only_waiting else one.held,
         "notes": [for_page(note) for note in notes],
     }

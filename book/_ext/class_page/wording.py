@@ -13,9 +13,20 @@ REWORDED = {
     r"use a new folder": "begin a new class",
     r"see written\.html": "see step 3",
     r"Grade it again\.": "Wait for step 2 to finish, or give it again there.",
+    r"give it with --step": "type it under “Step”",
+    r"give --step as": "give the step as",
+    r"list them with --births": "tick them under “Correct the births”",
+    r'declare the births, as in births=".*?"\.( This says[^.]*\.)?( Replace AMOUNT[^.]*\.)?': (
+        "tick the right entries under “Correct the births”."
+    ),
+    r"No --models were given": "No file of models was given",
+    r"--same-for-all gives everybody the same model, and there are (\d+)\..*": r"There are \1 "
+    "models, so everyone cannot have the same rates. Leave out all but one, or untick “Give "
+    "everyone the published rates instead”.",
+    r" The others can be chosen by name\.": "",
     # Any other sentence that names a flag or the command is left out.
-    r"[^.]*(?<!\S)(--(accept|id-column|marks|problem-set|refuse|roster|same-for-all|seed|site)\b"
-    r"|`popteach )[^.]*\.?": "",
+    r"[^.]*(?<!\S)(--(accept|id-column|marks|matrix|models|problem-set|refuse|roster"
+    r"|same-for-all|seed|site)\b|`popteach )[^.]*\.?": "",
 }
 
 

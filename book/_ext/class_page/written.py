@@ -9,7 +9,7 @@ import nbformat
 
 from class_page.desk import Desk
 from popteach.reading import files
-from popteach_classroom import handouts
+from popteach_classroom import handouts, own_rubrics
 from popteach_classroom.errors import ClassroomError, own_errors
 from popteach_classroom.student_marks import Standing
 from popteach_classroom.typed_marks import as_mark
@@ -29,7 +29,6 @@ def overview(desk: Desk) -> dict[str, Any]:
             "title": about["title"],
             "points": about["points"],
             "prompt": typeset(about["prompt"]),
-            "rubric": _rubric(about["rubric"]),
             "states": [_state(one, question) for one in each.values()],
             "comments": _usual(one.comments[question] for one in each.values()),
         }
@@ -75,7 +74,9 @@ def answer(desk: Desk, student: str, question: str) -> dict[str, Any]:
         for x in result.unplaced
     ]
     checks = result.own_checks or result.checks
+    rubric = one.assignment.written[question]["rubric"]
     return {
+        "rubric": _rubric(own_rubrics.filled(rubric, one.assignment.rates[student])),
         "pieces": [
             {"where": where, "text": typeset(text), "typed": text, "pictures": pictures}
             for where, text, pictures in pieces

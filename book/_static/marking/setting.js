@@ -35,6 +35,7 @@
       const today = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
       const facts = id ? {} : { name: element("name").value.trim() || `Class of ${today}`, set };
       const data = { column: columns.length > 1 ? columns.value : "", seed: element("seed").value.trim(), same_for_all: element("same").checked };
+      data.models = await Models.chosen();
       const { value: notes } = await Class.ask(at, "setting.assign", data, { files, facts });
       Class.choose(at.id, set);
       offer([]);

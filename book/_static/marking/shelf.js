@@ -36,6 +36,7 @@ const Shelf = (() => {
       opened = null;
       throw new Error(error?.name === "QuotaExceededError"
         ? "This browser has no room left, so the last change was not saved. Download the class, and then free some space."
+        : FRAMED ? "This browser would not keep the class inside another website. Open this page in its own tab."
         : "This browser would not keep the class. Allow this site to store data, and do not use a private window.");
     }
   }

@@ -16,8 +16,9 @@
   const pane = (title, ...children) => make("details", { open: true }, make("summary", {}, title), ...children);
   const sheet = div("class-card sheet",
     div("class-row who", who, button("Previous", () => go(-1, false)), button("Next", () => go(1, false))), marking,
-    div("class-row", button("Next to mark", () => go("due"), { className: "main" }), news),
-    make("p", { className: "class-quiet keys" }, "Marks and comments are saved as you type. Enter goes to the next answer to mark, and ↑ and ↓ " +
+    div("class-row", button("Next to mark", () => go("due"), { className: "primary" }), news),
+    make("p", { className: "class-quiet keys" }, FRAMED ? "" : "Marks and comments are saved as you type. ",
+      "Enter goes to the next answer to mark, and ↑ and ↓ " +
       "in the mark go through all the students. Tab reaches your earlier comments. Shift and Enter start a new line."));
   const desk = make("div", { hidden: true }, tabs, asked, div("desk", sheet, div("beside",
     pane("Rubric", rubric, master),
@@ -87,6 +88,8 @@
       results.replaceChildren(...card.results);
     }
     card.show(view, questionOf(question).comments, when);
+    showIfNew(rubric, view.rubric, ([model, points]) => (points ? [fromTree(points), make("details", {}, make("summary", {}, "Model answer"), fromTree(model))] : []));
+    [rubric.hidden, master.hidden] = [!view.rubric.length, view.rubric.length > 0];
     if (!same) results.scrollTop = card.results[1].querySelector(".doubt:not(:empty)") ? 0 : scrolled;
     showLists();
   }
@@ -100,8 +103,6 @@
       tabs.children[k].setAttribute("aria-pressed", one === question);
     });
     showIfNew(asked, [question.title, question.prompt], () => [make("h3", {}, question.title), make("p", {}, fromTree(question.prompt))]);
-    showIfNew(rubric, question.rubric, ([model, points]) => (points ? [fromTree(points), make("details", {}, make("summary", {}, "Model answer"), fromTree(model))] : []));
-    [rubric.hidden, master.hidden] = [!question.rubric.length, question.rubric.length > 0];
     const names = new Map(Class.state.rows.map(({ id, name }) => [id, name]));
     const label = ({ id, name }, { due, mark }) =>
       `${name === id && names.get(id) && names.get(id) !== id ? `${names.get(id)} (${id})` : name}: ${due || (mark ? `${mark} of ${question.points}` : "no answer")}`;
