@@ -28,6 +28,9 @@ sphinx:
     live_pages: book/_ext
     phone_figures: book/_ext
     front_page: book/_ext
+    question_bank: book/_ext
+    slide_decks: book/_ext
+    offline_copy: book/_ext
   recursive_update: true
   config:
     language: en

@@ -1,6 +1,8 @@
 import os
 import shutil
 import socket
+import socketserver
+import threading
 from pathlib import Path
 
 import browsing
@@ -74,9 +76,30 @@ def address(browser, site):
 
 
 @pytest.fixture
+def outside():
+    """A server of our own that answers anybody, and notes every connection made to it."""
+
+    class Handler(socketserver.BaseRequestHandler):
+        def handle(self):
+            server.seen.append(self.request.recv(9999))
+            headers = "Access-Control-Allow-Origin: *\r\nContent-Type: text/javascript"
+            self.request.sendall(f"HTTP/1.0 200 OK\r\n{headers}\r\n\r\n".encode())
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
+        server.seen, server.address = [], f"http://127.0.0.1:{server.server_address[1]}/out"
+        server.daemon_threads = True
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
 def page(browser, address):
-    """A tab that fails its test on a script error, a missing file or a request to another host."""
-    context = browser.new_context(base_url=address)
+    """A tab that fails its test on a script error, a missing file or a request to another host.
+
+    It has no service worker, which would hide requests from the tests that intercept them.
+    """
+    context = browser.new_context(base_url=address, service_workers="block")
     tab, faults = context.new_page(), []
 
     def outside(route):

@@ -14,7 +14,7 @@ from popteach_classroom.class_file import Classroom
 STORED = Path(__file__).parent / "stored"
 
 
-@pytest.mark.parametrize("file", ["checks.json", "checks-2.json"])
+@pytest.mark.parametrize("file", ["checks.json", "checks-2.json", "checks-3.json"])
 def test_every_released_check_still_exists(file):
     for notebook, names in json.loads((STORED / file).read_text()).items():
         assert set(names) <= set(Checker(notebook).questions)

@@ -4,7 +4,11 @@ from typing import Any
 
 from docutils import nodes
 
-LABELS = {"tag_set-up": "Set-up code", "tag_figure-code": "Code for this figure"}
+LABELS = {
+    "tag_set-up": "Set-up code",
+    "tag_figure-code": "Code for this figure",
+    "tag_census-lists": "Code that reads the records",
+}
 
 
 def fold_code(app: Any, tree: nodes.document, page: str) -> None:

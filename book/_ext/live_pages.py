@@ -18,10 +18,10 @@ from sphinx.errors import ConfigError
 
 from popteach_classroom import editions
 
-KEEPING = ("elements", "store", "work")
+KEEPING = ("elements", "framed", "store", "work", "carried-work")
 ANSWERING = (
-    *("editor", "sandbox", "python", "output", "cell"),
-    *("notebook-file", "feedback-file", "other-work", "class-link", "arrange", "page"),
+    *("editor", "python-files", "sandbox", "python", "output", "cell"),
+    *("notebook-file", "feedback-file", "other-work", "class-link", "arrange", "own-file", "page"),
 )
 NO_CLASS_PAGE = (
     "<h1>Run a class</h1><p>This copy of the site was built without Python, so it cannot mark "
@@ -79,7 +79,9 @@ def make_live(app: Sphinx, page: str, template: str, context: dict[str, Any], tr
         notebook = editions.student_edition(editions.read(path))
         data, scripts = _about(path, notebook), [*KEEPING, "concepts"]
         if _bundles:
-            data["notebook"], data["python"] = notebook, runtime.manifest(_bundles)
+            data["notebook"] = editions.standing_alone(notebook, app.config.html_baseurl)
+            data["python"] = runtime.manifest(_bundles)
+            data["draws"] = exercises_draw(editions.read(path))
             data["puzzles"] = _puzzles.get(data["name"], {})
             scripts += ["codemirror", "codemirror-python", *ANSWERING]
             app.add_css_file("live/codemirror.css")
@@ -102,6 +104,12 @@ def make_live(app: Sphinx, page: str, template: str, context: dict[str, Any], tr
         app.add_js_file(f"live/{name}.js", defer="defer")
     text = json.dumps(data, ensure_ascii=False).replace("<", "\\u003c")
     context["body"] += f'<script type="application/json" id="live-data">{text}</script>'
+
+
+def exercises_draw(master: NotebookNode) -> bool:
+    """Whether a reader who does every exercise will need Matplotlib."""
+    answers = [x.source for x in master.cells if x.cell_type == "code" and editions.is_answer(x)]
+    return any("plots." in source or "plt." in source for source in answers)
 
 
 def _about(path: Path, notebook: NotebookNode) -> dict[str, Any]:

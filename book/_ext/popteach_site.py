@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 import nbformat
 from folding import fold_code
+from line_breaks import keep_together
 from search_terms import index_terms
 from site_edition import site_edition
 from sphinx.application import Sphinx
@@ -28,6 +29,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", read_site_edition)
     app.connect("doctree-resolved", fold_code)
     app.connect("doctree-resolved", index_terms)
+    app.connect("doctree-resolved", keep_together)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("source-read", give_calculator_its_models)
     app.connect("source-read", give_guide_its_chapters)
@@ -138,4 +140,5 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
         folder = Path(app.outdir, "downloads")
         folder.mkdir(exist_ok=True)
         for path in Path(app.srcdir, "notebooks").glob("*.ipynb"):
-            nbformat.write(editions.student_edition(editions.read(path)), folder / path.name)
+            notebook = editions.standing_alone(editions.read(path), app.config.html_baseurl)
+            nbformat.write(editions.student_edition(notebook), folder / path.name)

@@ -17,6 +17,7 @@ from contextlib import contextmanager
 from http.client import HTTPException
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 from urllib.request import urlopen
 
 import class_page_files
@@ -28,6 +29,8 @@ HERE = Path(__file__).parent
 LOCK = json.loads((HERE / "pyodide.json").read_text("utf-8"))
 VERSION = LOCK["info"]["version"]
 HASHES = LOCK["core"] | {x["file_name"]: x["sha256"] for x in LOCK["packages"].values()}
+LOCK_FILE = json.dumps({key: LOCK[key] for key in ("info", "packages")}).encode()
+HASH_LENGTH = 10  # hexadecimal digits in a path, as python-files.js expects
 CACHE = HERE.parents[1] / ".cache" / f"pyodide-{VERSION}"
 OFFICIAL = f"https://cdn.jsdelivr.net/pyodide/v{VERSION}/full/"
 # An unrelated project whose wheel carries the release. It is only ever read as a zip file.
@@ -88,7 +91,7 @@ def bundles() -> dict[str, bytes]:
     zips = {"course": _zipped(course), "files": _zipped(_files_of(*FOR_READING_FILES))}
     marking = _files_of("popteach_classroom", "class_page") | class_page_files.for_python()
     zips["classroom"] = _zipped(marking)
-    return {f"{name}-{hashlib.sha256(x).hexdigest()[:10]}.zip": x for name, x in zips.items()}
+    return {f"{name}-{_short_hash(x)}.zip": x for name, x in zips.items()}
 
 
 def _folder_of(package: str) -> Path:
@@ -119,22 +122,30 @@ def _zipped(files: dict[str, bytes]) -> bytes:
     return file.getvalue()
 
 
-def manifest(own: dict[str, bytes]) -> dict[str, object]:
-    """What sandbox.js needs to know. Its paths start from the folder that holds it.
+def _short_hash(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:HASH_LENGTH]
 
-    `parts` lists the files of each thing that a sandbox can be given, and there are no others.
+
+def manifest(own: dict[str, bytes]) -> dict[str, Any]:
+    """What sandbox.js and python-files.js need to know. Paths start from their folder.
+
+    `parts` lists the files of each thing that a sandbox can be given, and `sizes` has every path.
+    Each path holds the start of its file's SHA-256, which the page checks before it keeps a copy.
     """
-    folder = f"../pyodide-{VERSION}/"
+    hashes = HASHES | {"pyodide-lock.json": _short_hash(LOCK_FILE)}
+    paths = {file: f"../pyodide-{VERSION}/{file}?{x[:HASH_LENGTH]}" for file, x in hashes.items()}
     bundled = {file.rpartition("-")[0]: file for file in own}
-    parts = {name: [folder + file for file in _wheels_of(name)] for name in LOCK["packages"]}
-    parts["python"] = [folder + file for file in (*LOCK["core"], "pyodide-lock.json")]
-    sizes = {folder + file: (CACHE / file).stat().st_size for file in HASHES}
-    worker = (HERE.parent / "_static/live/worker.js").read_bytes()
+    parts = {name: [paths[file] for file in _wheels_of(name)] for name in LOCK["packages"]}
+    parts["python"] = [paths[file] for file in (*LOCK["core"], "pyodide-lock.json")]
+    script = (HERE.parent / "_static/live/worker.js").read_bytes()
+    worker = f"worker.js?{_short_hash(script)}"
+    made = own | {worker: script, paths["pyodide-lock.json"]: LOCK_FILE}
+    sizes = {paths[file]: (CACHE / file).stat().st_size for file in HASHES}
     return {
-        "worker": f"worker.js?{hashlib.sha256(worker).hexdigest()[:10]}",
+        "worker": worker,
         "bundles": bundled,
         "parts": parts | {name: [file] for name, file in bundled.items()},
-        "sizes": sizes | {file: len(data) for file, data in own.items()},
+        "sizes": sizes | {path: len(data) for path, data in made.items()},
     }
 
 
@@ -149,7 +160,7 @@ def publish(static: Path, own: dict[str, bytes]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name in HASHES:
         shutil.copyfile(CACHE / name, folder / name)
-    save(folder / "pyodide-lock.json", json.dumps({key: LOCK[key] for key in ("info", "packages")}))
+    save(folder / "pyodide-lock.json", LOCK_FILE)
     for old in (static / "live").glob("*.zip"):
         old.unlink()
     for name, data in own.items():

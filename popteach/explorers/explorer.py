@@ -14,7 +14,7 @@ from functools import partial
 from html import escape
 from typing import Any
 
-from popteach.explorers.svg import text
+from popteach.maths.support.tables import text
 from popteach.maths.support.validation import ModelError, refuse_past
 
 MAX_POSITIONS = 2_000  # on the site, where each is stored in the page
@@ -149,17 +149,15 @@ class Explorer:
 
 
 def _control(slider: Slider) -> str:
+    label, last = text(slider.label), len(slider.values) - 1
     common = f'autocomplete="off" aria-label="{escape(slider.label)}" disabled'
     if slider.is_list:
         options = "".join(
             f'<option value="{k}"{" selected" * (k == slider.start)}>{escape(words)}</option>'
             for k, words in enumerate(slider.texts)
         )
-        return (
-            f"<label><span>{text(slider.label)}</span><select {common}>{options}</select></label>"
-        )
-    last = len(slider.values) - 1
+        return f"<label><span>{label}</span><select {common}>{options}</select></label>"
     return (
-        f"<label><span>{text(slider.label)}: <b>{text(slider[slider.start])}</b></span>"
+        f"<label><span>{label}: <b>{text(slider[slider.start])}</b></span>"
         f'<input type="range" max="{last}" value="{slider.start}" {common}></label>'
     )

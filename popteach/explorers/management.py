@@ -106,16 +106,12 @@ def harvesting(model: ArrayLike) -> Explorer:
             f"{step}s later."
         )
         sentence = " ".join([sentence, *outlived(left[i][rates.index(h)])])
+        estimate = [rate, rate * (1 - by_stage[i])]
         return sentence, line_chart(
             Axis(f"Share taken each {step}", 0, 1),
             heights,
             Line([0, 1], 1, "#999999"),
-            Line(
-                [0, 1],
-                [rate, rate * (1 - by_stage[i])],
-                name=("Straight-line estimate"),
-                dashed=True,
-            ),
+            Line([0, 1], estimate, name="Straight-line estimate", dashed=True),
             Line(rates, curves[i], stage_colour(i), "Exact"),
             Line(h, found, stage_colour(i)),
         ) + line_chart(

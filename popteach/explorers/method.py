@@ -23,15 +23,12 @@ def starting_numbers(model: ArrayLike, stages: Any = (0, -1)) -> Explorer:
         np.add.at(start, list(stages), counts)
         numbers = pt.project(model, start, 20)
         totals = numbers.sum(axis=1)
-        low = totals.argmin()
-        sentence = (
-            f"The total is {number(totals[0])} at the start and {number(totals[-1])} in {step} 20. "
-        )
-        sentence += (
-            f"The lowest total is {number(totals[low])}, in {step} {low}."
-            if low
-            else "It never falls below its starting value."
-        )
+        first, last = number(totals[0]), number(totals[-1])
+        sentence = f"The total is {first} at the start and {last} in {step} 20. "
+        if low := totals.argmin():
+            sentence += f"The lowest total is {number(totals[low])}, in {step} {low}."
+        else:
+            sentence += "It never falls below its starting value."
         lines = [Line(times, numbers[:, i], stage_colour(i), s) for i, s in enumerate(model.stages)]
         return sentence, line_chart(
             Axis(time_label(model.step), 0, 20),

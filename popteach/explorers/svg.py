@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from popteach.maths.support.tables import text
+
 WIDTH, LEFT, TOP, PLOT_WIDTH, PLOT_HEIGHT = 340, 54, 8, 272, 170
 BOTTOM = TOP + PLOT_HEIGHT
 
@@ -97,11 +99,6 @@ def number(value: float) -> str:
 def _tick(value: float) -> str:
     """Short enough to fit beside an axis."""
     return f"{value / 1000:.4g}k" if 10_000 <= abs(value) < 1e7 else f"{value:.4g}"
-
-
-def text(words: str) -> str:
-    """Words made safe for HTML, and for JupyterLab, which reads $…$ as mathematics."""
-    return escape(words).replace("$", "<span>$</span>")
 
 
 def _open(description: str, height: int) -> str:

@@ -39,8 +39,7 @@ def trajectories(
     if table.ndim != 2 or table.shape[1] != len(stages):
         raise ModelError(
             f"Give a row for each {step_name(step)} and a column for each of the {len(stages)} "
-            "stages; "
-            f"these numbers have shape {table.shape}."
+            f"stages; these numbers have shape {table.shape}."
         )
     ax = ax or axes()
     lines = [ax.plot(column, color=stage_colour(i))[0] for i, column in enumerate(table.T)]

@@ -1,6 +1,7 @@
 """The life-cycle diagram: a box for each stage and an arrow for each entry that is not 0."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,15 +16,16 @@ from popteach.plots.palette import stage_colour
 
 # Half a box, along the line of stages and out from it, where neighbours are 1 apart.
 ACROSS, DOWNWARDS = (0.32, 0.16), (0.3, 0.38)
+HEAD: Any = dict(arrowstyle="-|>", mutation_scale=13, color="#333333", shrinkA=0, shrinkB=0)
 
 
 def life_cycle(model: ArrayLike, *, numbers: bool = True, ax: Axes | None = None) -> Axes:
     """Draw a life cycle. Arrows that carry births are dashed (see `Model` for which those are).
 
-    `numbers=False` leaves the entries off the arrows.
+    `numbers=False` leaves the entries off the arrows. More than seven stages are drawn downwards.
     """
     model = Model(model)
-    ax = _draw(model, numbers, ACROSS, ax)
+    ax = _draw(model, numbers, ACROSS if ax or len(model) <= 7 else DOWNWARDS, ax)
     # On a phone, the site swaps these artists for the same diagram running downwards.
     vars(ax)["downwards"] = [*ax.patches, *ax.texts], partial(_draw, model, numbers, DOWNWARDS)
     return ax
@@ -39,8 +41,7 @@ def _draw(model: Model, numbers: bool, half: tuple[float, float], ax: Axes | Non
     middles = {entry: np.array([1, 3, 3, 1]) @ curve / 8 for entry, curve in curves.items()}
     reach = [-half[1], half[1], *(out for _, out in middles.values())]
     low, high = min(reach) - 0.12, max(reach) + 0.12
-    inches = 1.7 if n < 5 else 1.5
-    ax = ax or axes(width=n * inches, height=(high - low) * inches)
+    fresh, ax = not ax, ax or _new_axes(n, high - low, down)
     for j, name in enumerate(plain(model.stages, 12)):
         box = FancyBboxPatch(
             xy(j - half[0], -half[1]),
@@ -58,17 +59,7 @@ def _draw(model: Model, numbers: bool, half: tuple[float, float], ax: Axes | Non
         style = "--" if births[i, j] else "-"
         ax.add_patch(FancyArrowPatch(path=path, arrowstyle="-", color="#333333", linestyle=style))
         tail = curve[3] + 0.02 * (curve[2] - curve[3])
-        ax.add_patch(
-            FancyArrowPatch(
-                tuple(tail),
-                tuple(curve[3]),
-                arrowstyle="-|>",
-                mutation_scale=13,
-                color="#333333",
-                shrinkA=0,
-                shrinkB=0,
-            )
-        )
+        ax.add_patch(FancyArrowPatch(tuple(tail), tuple(curve[3]), **HEAD))
         if numbers:
             along, out = middles[i, j]
             straight, entry = i == j + 1, f"{model[i, j]:.5g}"
@@ -82,11 +73,19 @@ def _draw(model: Model, numbers: bool, half: tuple[float, float], ax: Axes | Non
                 bbox=None if straight else {"fc": "white", "ec": "none", "pad": 1.5},
             )
     if down:
-        ax.set(xlim=(low, high), ylim=(n - 0.6, -0.4), aspect=min(0.3 * (high - low), 1.2))
+        aspect = 0.5 if fresh else min(0.3 * (high - low), 1.2)
+        ax.set(xlim=(low, high), ylim=(n - 0.6, -0.4), aspect=aspect)
     else:
         ax.set(xlim=(-0.4, n - 0.6), ylim=(low, high), aspect="equal")
     ax.axis("off")
     return ax
+
+
+def _new_axes(n: int, reach: float, down: bool) -> Axes:
+    if down:
+        return axes(width=1.4 * reach, height=0.7 * n)
+    inches = 1.7 if n < 5 else 1.5
+    return axes(width=n * inches, height=reach * inches)
 
 
 def _curve(i: int, j: int, n: int, length: float, edge: float) -> np.ndarray:

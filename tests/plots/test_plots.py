@@ -152,3 +152,9 @@ def test_a_figure_that_cannot_be_laid_out_again_is_shown_as_it_is():
     marked.text(2, 0.5, "Fell these")
     for figure in (inset.figure, marked.figure, broken.figure, plt.figure()):
         assert narrowed(figure) is figure
+
+
+def test_a_long_life_cycle_runs_downwards_so_that_its_names_stay_legible():
+    for stages, is_tall in ((7, False), (8, True)):
+        width, height = plots.life_cycle(np.eye(stages, k=-1)).figure.get_size_inches()
+        assert (height > width) == is_tall

@@ -85,12 +85,12 @@ def test_runaway_code_ends_with_a_plain_message_and_loses_no_text(page):
 
 @pytest.mark.long
 def test_a_failed_load_says_why_and_can_be_tried_again(browser, address):
-    context = browser.new_context(base_url=address)
-    context.route("**/numpy*.whl", lambda route: route.fulfill(status=503))
+    context = browser.new_context(base_url=address, service_workers="block")
+    context.route("**/numpy*.whl?*", lambda route: route.fulfill(status=503))
     reader = Reader(context.new_page(), "start-here")
     reader.run("survival", "survival = 0.25")
     expect(reader.cell("survival")).to_contain_text(re.compile(r"numpy.*\(error 503\)"))
-    context.unroute("**/numpy*.whl")
+    context.unroute("**/numpy*.whl?*")
     reader.press("survival", "Try again")
     assert reader.wait("survival") == ["Right."]
     context.close()
@@ -98,7 +98,10 @@ def test_a_failed_load_says_why_and_can_be_tried_again(browser, address):
 
 @pytest.mark.long
 def test_a_lost_connection_costs_only_the_answer_that_needs_a_download(browser, address):
-    context, right = browser.new_context(base_url=address), solutions("sensitivity")
+    context, right = (
+        browser.new_context(base_url=address, service_workers="block"),
+        solutions("sensitivity"),
+    )
     reader = Reader(context.new_page(), "sensitivity")
     assert reader.run("drops", right["drops"]) == ["Right."]
     context.set_offline(True)
@@ -135,7 +138,7 @@ def test_with_scripts_off_an_exercise_is_a_plain_listing(browser, address):
 def test_the_editor_suits_a_keyboard_and_a_phone(browser, address):
     phone = {"viewport": {"width": 375, "height": 700}, "is_mobile": True, "has_touch": True}
     agent = "Mozilla/5.0 (Linux; Android 14) AppleWebKit/537.36 Chrome/130.0 Mobile Safari/537.36"
-    page = browser.new_page(base_url=address, user_agent=agent, **phone)
+    page = browser.new_page(base_url=address, user_agent=agent, service_workers="block", **phone)
     page.context.route("**/worker.js*", lambda route: route.fulfill(body=""))
     reader = Reader(page, "start-here")
     reader.cell("survival").get_by_role("textbox").tap()

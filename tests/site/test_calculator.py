@@ -180,9 +180,7 @@ def test_declaring_births_ends_the_advice_and_is_kept(calculator):
 
 def assert_same_advice(calculator, models):
     def gist(note):  # each says in its own way where to declare births, and rounds its own ties
-        note = re.sub(
-            r'as in births="(.*)" \(.*?\)|by typing “(.*)” in the Births box', r"\1\2", note
-        )
+        note = re.sub(r'as in births="(.*?)"|by typing “(.*)” in the Births box', r"\1\2", note)
         number = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
         figures = [float(x) for x in re.findall(number, note)]
         return re.sub(number, "#", note), pytest.approx(figures, rel=1.1e-3)

@@ -10,7 +10,7 @@ import pytest
 from platforms import Canvas
 from playwright.sync_api import expect
 from popteach.exercises.questions.shared import student_populations as populations
-from reader import Reader, solutions
+from reader import PATIENCE, Reader, solutions
 
 from popteach.commands.main import main
 from popteach.exercises.records import orchid_records
@@ -226,3 +226,31 @@ def test_from_a_canvas_roster_through_the_link_and_the_page_to_the_upload(page, 
     canvas.import_marks(upload / "canvas-marks.csv")
     assert canvas.marks == Canvas().marks | {("12", "101"): "14.63"}  # 30 of 41, out of 20
     assert [*canvas.import_feedback(upload / "canvas-feedback.zip")] == [("101", "my_work.ipynb")]
+
+
+@pytest.mark.long
+def test_a_link_with_models_shows_the_students_own_species_and_never_the_turtles(page, tmp_path):
+    stored, dealt = json.loads((STORED / "link-2-species.json").read_text("utf-8"))
+    link, student = stored["link"], stored["students"][-1]
+    for short in (link[:-1], link[:-30], link.partition("&models")[0]):
+        Reader(page, "species", short)
+        expect(page.get_by_role("alert")).to_contain_text("Part of this link is missing")
+        expect(page.locator(".live-example img")).to_have_count(0)
+    Reader(page, "species", link[:-30] + link[-30:].swapcase())
+    page.get_by_label("Your id").fill("ann")
+    page.get_by_label("Your id").press("Enter")
+    expect(page.locator(".live-who")).to_contain_text("has been changed", timeout=PATIENCE)
+
+    reader = Reader(page, "species", link)
+    reader.sign_in(student["typed"], student["group"])
+    assert downloaded_rates(reader, tmp_path) == student["rates"]
+    diagram = page.locator(".live-example", has_text="plots.life_cycle")
+    expect(diagram.locator("img")).to_have_count(1, timeout=PATIENCE)
+    expect(diagram).to_contain_text("Illustrative herb")
+    assert "Loggerhead turtle" not in page.locator("article").inner_text()
+    assert reader.run("lam", solutions("species")["lam"])[:2] == ["lam Right.", "w Right."]
+
+    reader, student = Reader(page, "species", dealt["link"]), dealt["students"][0]
+    page.get_by_role("button", name="I am someone else").click()
+    reader.sign_in(student["typed"])
+    assert downloaded_rates(reader, tmp_path) == student["rates"]

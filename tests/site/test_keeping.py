@@ -92,7 +92,7 @@ def test_full_storage_is_said_at_once_with_a_download_that_has_the_work(page, tm
 
 
 def test_blocked_storage_is_said_before_anything_is_typed(browser, address, tmp_path):
-    page = browser.new_page(base_url=address)
+    page = browser.new_page(base_url=address, service_workers="block")
     page.context.route("**/worker.js*", lambda route: route.fulfill(body=""))
     refuse = "{ get() { throw new DOMException('no', 'SecurityError'); } }"
     page.add_init_script(f"Object.defineProperty(window, 'localStorage', {refuse})")
@@ -105,7 +105,8 @@ def test_blocked_storage_is_said_before_anything_is_typed(browser, address, tmp_
 
 def test_an_untouched_download_is_the_student_edition(page, tmp_path):
     Reader(page, "loggerhead").download(tmp_path / "mine.ipynb")
-    assert editions.read(tmp_path / "mine.ipynb") == editions.student_edition(MASTERS["loggerhead"])
+    edition = editions.student_edition(MASTERS["loggerhead"])
+    assert editions.read(tmp_path / "mine.ipynb") == editions.standing_alone(edition)
 
 
 def test_opening_asks_before_it_replaces_other_work(page, tmp_path):

@@ -90,3 +90,11 @@ def test_a_term_belongs_to_each_chapter_that_its_entry_names_and_no_other():
     glossary = "Net rate, $R_0$ (1, 14)\n: Daughters. It is also called the replacement rate.\n"
     assert names_taught(glossary, 14) == {"Net rate", "R0", "replacement rate"}
     assert names_taught(glossary, 4) == set()
+
+
+def test_no_line_ends_between_a_number_and_its_sign_or_a_bracket_and_its_formula(page, address):
+    page.goto(address + PAGE)
+    expect(page.locator(".text-nowrap", has_text="58 %")).to_have_css("white-space", "nowrap")
+    bracketed = page.locator("p", has_text="then for survival from age 2").locator("> span").last
+    expect(bracketed).to_have_css("white-space", "nowrap")
+    expect(bracketed).to_have_text(re.compile(r"^\(.*\)\.$", re.S))

@@ -4,7 +4,9 @@ import json
 
 import numpy as np
 import pytest
+from in_page import ahead
 from in_page.runner import Runner
+from live_pages import exercises_draw
 from reader import solutions
 from sampling import USUAL_NOTEBOOKS, sample
 from site_edition import outline
@@ -30,7 +32,8 @@ def run(runner, cells, checks=()):
     job = json.dumps({"cells": listed, "checks": checks, "width": 700})
     result = json.loads(runner.run(job, lambda text: shown.append(json.loads(text))))
     ran = [x["key"] for x in shown if x["kind"] == "running"]
-    return {**result, "ran": ran, "printed": "".join(x.get("text", "") for x in shown)}
+    printed = "".join(x.get("text", "") for x in shown)
+    return {**result, "ran": ran, "printed": printed, "kinds": [x["kind"] for x in shown]}
 
 
 def up_to(notebook, key, answers):
@@ -66,6 +69,44 @@ def test_the_first_exercises_of_chapter_4_need_no_matplotlib():
         runner, answers = Runner(), {name: solutions("sensitivity")[name]}
         run(runner, [*up_to("sensitivity", name, answers)], [name])
         assert "ax" not in runner.variables and "nudged" not in runner.variables
+
+
+@every_notebook
+@pytest.mark.long
+def test_preparing_a_page_changes_no_result(notebook, monkeypatch):
+    entries, answers = outline(MASTERS[notebook]), solutions(notebook)
+    *opening, _ = up_to(notebook, next(iter(answers)), {})
+    warm, cold, drew = Runner(), Runner(), False
+    monkeypatch.setattr(ahead.runner, "the_runner", lambda: warm)
+    monkeypatch.setattr(ahead.gc, "freeze", lambda: None)
+    job = {
+        "name": notebook,
+        "checks": [name for entry in entries for name in entry["checks"]],
+        "sources": [source for _, source, _ in up_to(notebook, "", {})],
+        "opening": [{"key": key, "source": source, "own": own} for key, source, own in opening],
+    }
+    ahead.page(job, lambda **_: None)
+    ahead.figures(700, print)
+    while ahead._steps:
+        ahead._steps.pop(0)()  # `step` would hide an error
+    assert "check" in warm.variables
+    for entry in (entry for entry in entries if entry["kind"] == "answer"):
+        cells = [*up_to(notebook, entry["key"], answers)]
+        first, second = (run(runner, cells, entry["checks"]) for runner in (cold, warm))
+        for part in ("verdicts", "trouble", "earlier", "printed"):
+            assert first[part] == second[part], entry
+        drew |= "figure" in first["kinds"]
+    assert exercises_draw(MASTERS[notebook]) == drew
+
+
+def test_a_verdict_comes_before_its_figure_but_a_figure_that_cannot_be_drawn_has_the_last_word():
+    def attempt(title):
+        answer = f"plots.axes().set_title({title!r})\ndrops = 7"
+        return run(Runner(), [*up_to("sensitivity", "drops", {"drops": answer})], ["drops"])
+
+    assert attempt("Oak")["kinds"][-2:] == ["judged", "figure"]
+    broken = attempt("$x^$")
+    assert broken["trouble"] and broken["verdicts"]["drops"]["mistake"] == "error"
 
 
 FIRST = ("first", "import numpy as np", False)

@@ -1,9 +1,7 @@
 """What code in a sandbox can and cannot do, in Chromium and in Firefox."""
 
 import json
-import socketserver
 import textwrap
-import threading
 
 import pytest
 
@@ -93,24 +91,6 @@ def python(script):
         return script(body, lines=textwrap.dedent(lines), options=options)
 
     return run
-
-
-@pytest.fixture
-def outside():
-    """A server of our own that answers anybody, and notes every connection made to it."""
-
-    class Handler(socketserver.BaseRequestHandler):
-        def handle(self):
-            server.seen.append(self.request.recv(9999))
-            headers = "Access-Control-Allow-Origin: *\r\nContent-Type: text/javascript"
-            self.request.sendall(f"HTTP/1.0 200 OK\r\n{headers}\r\n\r\n".encode())
-
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
-        server.seen, server.address = [], f"http://127.0.0.1:{server.server_address[1]}/out"
-        server.daemon_threads = True
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 def test_a_call_takes_data_and_files_and_gives_messages_and_a_value(script):

@@ -3,7 +3,7 @@
 import json
 import traceback
 from collections.abc import Callable
-from importlib import import_module, invalidate_caches
+from importlib import import_module
 from typing import Any
 
 
@@ -15,7 +15,6 @@ def call(name: str, data: str, post: Callable[[str], None]) -> str | bytes:
 
     module, _, function = name.rpartition(".")
     try:
-        invalidate_caches()  # the call may have brought modules of its own
         value = getattr(import_module(module), function)(json.loads(data), send)
         if isinstance(value, bytes):
             return value

@@ -84,13 +84,23 @@ class Runner:
             earlier = [single for step in earlier for single in _one_by_one(step)]
             plan = [*earlier, last]
         self._rewind(earlier, fresh=job.get("fresh", False))
+        early: dict[str, Any] = {}
+
+        def judge_early() -> None:
+            early.update(self._judge(cells, job["checks"]))
+            send(kind="judged", **early)
+
         for step in plan[len(self.done) :]:
             send(kind="running", key=step.key)
-            self._step(step, Screen(send if step is last else None, job["width"]))
+            screen = Screen(send if step is last else None, job["width"])
+            self._step(step, screen, judge_early if step is last and job["checks"] else None)
+        return early if early and not self.done[-1].trouble else self._judge(cells, job["checks"])
+
+    def _judge(self, cells: list[Cell], checks: list[str]) -> dict[str, Any]:
         troubles = {done.step.key: done.trouble for done in self.done if done.trouble}
         notebook.history.clear()
         notebook.history.extend(notebook.Cell(x.source, troubles.get(x.key, "")) for x in cells)
-        trouble, verdicts = troubles.pop(last.key, ""), self._check(job["checks"])
+        trouble, verdicts = troubles.pop(cells[-1].key, ""), self._check(checks)
         for name, verdict in verdicts.items():
             if trouble and verdict["status"] == "blank":
                 verdicts[name] = asdict(wrong("error", f"Your answer cell {trouble}"))
@@ -121,7 +131,8 @@ class Runner:
             snapshot.restore()
         del self.done[shared:]
 
-    def _step(self, step: Step, screen: Screen) -> None:
+    def _step(self, step: Step, screen: Screen, judge: Callable[[], None] | None) -> None:
+        """`judge` is called before any figure is drawn, since drawing takes most of the time."""
         before = None
         with contextlib.suppress(TooLarge, MemoryError):
             before = Snapshot(self.variables, self.done[-1].before if self.done else None)
@@ -140,6 +151,9 @@ class Runner:
                 warnings.filterwarnings("ignore", ".*non-interactive|.*non-GUI")  # plt.show()
                 try:
                     _execute(step, self.variables, screen)
+                    if judge and screen.take_figures():
+                        screen.flush()
+                        judge()
                 finally:
                     screen.show_figures()
         except EndlessPrinting:
@@ -215,17 +229,15 @@ def _files() -> set[tuple[Path, int]]:
     return {(path, path.stat().st_mtime_ns) for path in Path().iterdir() if path.is_file()}
 
 
-def start() -> Callable[[str, Callable[[str], None]], str]:
+@cache
+def the_runner() -> Runner:
     os.environ.update(MPLBACKEND="Agg", POPTEACH_SITE="1", POPTEACH_QUIET="1")
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # such as news of its font cache
     runner = Runner()
     sys.meta_path.insert(0, runner)  # type: ignore[arg-type]
-    return runner.run
-
-
-_started = cache(start)
+    return runner
 
 
 def answer(job: dict[str, Any], send: Callable[..., None]) -> Any:
     """Run a job in this Python's one runner."""
-    return json.loads(_started()(json.dumps(job), lambda text: send(**json.loads(text))))
+    return json.loads(the_runner().run(json.dumps(job), lambda text: send(**json.loads(text))))

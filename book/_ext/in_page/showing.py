@@ -23,7 +23,8 @@ class Screen(io.TextIOBase):
     def __init__(self, send: Callable[..., None] | None = None, width: int = 700) -> None:
         self.send, self.width, self.waiting = send, width, ""
         self.room = SHOWN
-        self.writes = self.characters = self.figures = 0
+        self.writes = self.characters = 0
+        self.taken: list[Any] = []
 
     def write(self, text: str) -> int:
         self.writes, self.characters = self.writes + 1, self.characters + len(text)
@@ -62,20 +63,23 @@ class Screen(io.TextIOBase):
         if self.send and self.writes < 10_000:
             self.send(kind=kind, html=html)
 
-    def show_figures(self, *_: Any, **__: Any) -> None:
+    def take_figures(self) -> bool:
+        """Close every open figure, but keep it for `show_figures`. Say whether there are any."""
+        if plt := sys.modules.get("matplotlib.pyplot"):
+            self.taken += map(plt.figure, plt.get_fignums())
+            plt.close("all")
+        return bool(self.taken)
+
+    def show_figures(self) -> None:
         """Draw and close every open figure, as a notebook does at the end of a cell."""
         self.flush()
-        if not (plt := sys.modules.get("matplotlib.pyplot")):
-            return
-        try:
-            for figure in map(plt.figure, plt.get_fignums()):
-                self.figures += 1
-                if self.send and self.figures <= MOST_FIGURES:
-                    self.send(kind="figure", **self._picture(figure))
-                elif self.send and self.figures == MOST_FIGURES + 1:
-                    self.send(kind="note", text="Further figures are not shown.")
-        finally:
-            plt.close("all")
+        self.take_figures()
+        figures, self.taken = self.taken, []
+        if self.send:
+            for figure in figures[:MOST_FIGURES]:
+                self.send(kind="figure", **self._picture(figure))
+            if len(figures) > MOST_FIGURES:
+                self.send(kind="note", text="Further figures are not shown.")
 
     def _picture(self, figure: Any) -> dict[str, Any]:
         from in_page.narrow import narrowed

@@ -36,9 +36,9 @@ class Arrangement {
       make("div", { className: "live-tools arrange-moves" }, ...this.movers),
       make("div", { className: "live-tools" }, this.runner, button("Stop", Python.stop, { className: "arrange-stop" })),
       this.news);
-    this.toggle = button("", () => this.show(this.panel.hidden));
+    this.toggle = button("", () => this.show(this.panel.hidden, true));
     this.back = button("Bring back what I typed", () => this.bringBack());
-    cell.tools.after(this.panel, make("div", { className: "live-tools" }, this.toggle, this.back));
+    cell.tools.after(this.panel, make("div", { className: "live-tools" }, this.back));
     this.show(false);
     Store.watch(() => this.draw());
   }
@@ -64,12 +64,14 @@ class Arrangement {
     return this.cell.changed && this.cell.text !== this.kept.ran ? [this.cell.text] : [];
   }
 
-  show(open) {
+  show(open, asked = false) {
     this.panel.hidden = !open;
     this.cell.root.classList.toggle("arranging", open);
     this.toggle.textContent = open ? "Go back to typing" : "Arrange the lines";
+    (open ? this.back : this.cell.tools.querySelector(".shift")).before(this.toggle);
     this.draw();
     if (open) (this.spare.firstChild ?? this.runner).focus();
+    else if (asked) this.toggle.focus();
   }
 
   run() {

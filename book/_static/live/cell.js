@@ -19,6 +19,19 @@ class Cell {
     this.refresh();
   }
 
+  // What Python may prepare unasked. The `opening` stops short of anything that the reader wrote.
+  static describeAhead(cells) {
+    const code = cells.filter((cell) => cell.kind !== "written");
+    const last = code[code.findIndex((cell) => cell.kind === "answer" || cell.changed) - 1];
+    return {
+      name: LIVE_DATA.name,
+      checks: code.flatMap((cell) => cell.checks),
+      sources: code.map((cell) => cell.published),
+      opening: last ? last.book.upTo(last) : [],
+      width: document.querySelector("article").clientWidth,
+    };
+  }
+
   // Rates that came by a class's link take the published ones' place, and cannot be edited.
   get assigned() {
     return this.holdsRates ? this.work.record("rates") : null;
@@ -109,7 +122,7 @@ class Cell {
     this.undo.hidden = this.changed || !this.work.record(`undo/${this.key}`);
     if (!this.checks.length) return;
     const { verdicts, current } = this.work.verdicts(this.key);
-    const names = this.running ? [] : this.checks.filter((name) => verdicts[name]);
+    const names = this.running && !this.judged ? [] : this.checks.filter((name) => verdicts[name]);
     const drawn = JSON.stringify([names, verdicts, current]);
     if (drawn === this.drawn) return;
     this.drawn = drawn;
@@ -145,6 +158,7 @@ class Cell {
     };
     const hear = (message) => {
       if (message.kind === "loading") return this.showLoading(message);
+      if (message.kind === "judged") return this.showEarly(message, fingerprint);
       if (message.kind !== "running") return Output.add(this.output, message);
       busyWith = this.book.cell(message.key);
       this.output.replaceChildren();
@@ -163,10 +177,18 @@ class Cell {
   }
 
   setRunning(running) {
-    this.running = running;
+    [this.running, this.judged] = [running, false];
     if (!running && document.activeElement === this.stopper) this.runner.focus();
     this.stopper.disabled = !running;
     this.root.setAttribute("data-running", Boolean(running));
+    this.refresh();
+  }
+
+  // A figure is slow to draw, so the verdicts come ahead of it.
+  showEarly({ verdicts }, fingerprint) {
+    this.judged = true;
+    this.work.setRecord(`verdicts/${this.key}`, { verdicts, fingerprint });
+    this.say("Drawing the figure…");
     this.refresh();
   }
 
@@ -191,14 +213,15 @@ class Cell {
   explain({ kind, why }, busyWith) {
     const elsewhere = busyWith && busyWith !== this;
     const where = elsewhere ? ` It was running earlier code: ${busyWith.title}.` : "";
-    if (kind === "stopped") this.say(`Stopped.${where} Your text is kept.`);
+    if (kind === "stopped") this.say(`Stopped.${where} Your text is still here.`);
     else if (kind === "impossible") this.say(...withCode(why));
     else if (kind === "crashed") {
       this.say(`Python gave out, as it does when memory runs out or a function calls itself ` +
-        `without end.${where} Your text is kept, and Run starts Python again.`);
+        `without end.${where} Your text is still here, and Run starts Python again.`);
     } else {
       this.say(`Python could not be loaded: ${why}. Check your connection. If the site has been ` +
-        "updated, reload the page. Your text is kept. ", button("Try again", () => this.run()));
+        `updated, reload the page. ${Store.lasts() ? "Your text is kept." : "Download your notebook first."} `,
+        button("Try again", () => this.run()));
     }
   }
 }

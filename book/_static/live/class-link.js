@@ -5,6 +5,8 @@
 const ClassLink = (() => {
   const link = new URLSearchParams(location.search);
   const token = link.get("class");
+  const ownModel = LIVE_DATA.name === "species"; // the link carries the whole model
+  const usual = link.get("same") && !ownModel; // everybody has the rates that the page came with
   const TAB = `popteach/1/who/${token}`; // kept for this tab only, since computers are shared
   const tab = {
     get() {
@@ -29,10 +31,12 @@ const ClassLink = (() => {
   }
 
   function unreadable() {
-    if (Number(link.get("link")) > 2) {
+    const [version, models, length] = (link.get("models") ?? "").split(".");
+    if (Number(link.get("link")) > 2 || Number(version) > 1) {
       return "This link is for a later edition of the course than this site has.";
     }
-    const whole = /^[12]$/.test(link.get("link")) && /^\w+$/.test(token ?? "") && link.has("seed");
+    const whole = /^[12]$/.test(link.get("link")) && /^\w+$/.test(token ?? "") && link.has("seed") &&
+      (!ownModel || models?.length === Number(length));
     return whole ? "" : "Part of this link is missing. Copy the whole of it.";
   }
 
@@ -42,22 +46,23 @@ const ClassLink = (() => {
     if (known.has(student) && [known.get(student), ""].includes(group)) {
       return { student, group: known.get(student), rates: new Work(LIVE_DATA, ownerOf(student)).record("rates") };
     }
-    if (link.get("same") && (!known.size || link.get("link") === "1")) {
+    if (usual && (!known.size || link.get("link") === "1")) {
       return { student, group, rates: cell.published };
     }
     const asked = JSON.stringify([Object.fromEntries(link), student, group, Object.fromEntries(known)]);
     const source = `${cell.published}\nimport json\n` +
-      "from popteach.exercises.questions.shared.class_link import sign_in\n" +
-      `print(json.dumps(sign_in("${LIVE_DATA.name}", rates, *json.loads(${JSON.stringify(asked)}))))`;
+      "from popteach import ModelError\nfrom popteach.exercises.questions.shared.class_link import sign_in\n" +
+      `try:\n  print(json.dumps(sign_in("${LIVE_DATA.name}", rates, *json.loads(${JSON.stringify(asked)}))))\n` +
+      "except ModelError as error:\n  print(json.dumps({'refusal': str(error)}))";
     let printed = "";
-    const job = () => ({ cells: [{ key: "draw", source, own: true }], checks: [], width: 0 });
+    const job = () => ({ cells: [{ key: "draw", source, own: true }], checks: [], width: 0, ours: true });
     const ending = await Python.run(job, (message) => {
       if (message.kind === "running") printed = "";
       if (message.kind === "text") printed += message.text;
     });
     if (ending.kind !== "done" || ending.trouble) return { why: ending.why ?? ending.trouble ?? "it was stopped" };
     const answer = JSON.parse(printed);
-    return link.get("same") ? { ...answer, rates: cell.published } : answer;
+    return usual ? { ...answer, rates: cell.published } : answer;
   }
 
   function knownIds(except) {
@@ -70,7 +75,7 @@ const ClassLink = (() => {
     if (!cell) return;
     const box = make("div", { className: "live-bar live-who" });
     const practice = new Work(LIVE_DATA);
-    if (!link.has("link")) {
+    if (!link.has("link") && !link.has("models")) {
       const last = practice.record("link");
       if (last) {
         bar.before(box);
@@ -80,26 +85,29 @@ const ClassLink = (() => {
       return;
     }
     bar.before(box);
-    for (const example of link.get("same") ? [] : cells) {
-      example.root.querySelector(":scope > .cell_output")?.before(
-        make("p", { className: "live-note live-printed" }, "What follows was made with the practice rates. ",
-          button("Run it on mine", () => example.run())));
+    const printed = usual ? [] : cells.filter((one) => one.root.querySelector(":scope > .cell_output"));
+    for (const example of printed) {
+      const output = example.root.querySelector(":scope > .cell_output");
+      if (ownModel) output.remove(); // it shows another species
+      else output.before(make("p", { className: "live-note live-printed" },
+        "What follows was made with the practice rates. ", button("Run it on mine", () => example.run())));
     }
 
     function become(id) {
-      Python.stop();
+      Python.changeReader();
       tab.set(id);
       work.owner = id ? ownerOf(id) : "nobody";
       document.body.classList.toggle("no-id", !id);
       cells.forEach((one) => one.clear());
       refresh();
       if (!id) return ask();
+      if (ownModel) printed.forEach((example) => example.run());
       const group = work.record("group");
       const what = link.get("groups") ? "id and group" : "id";
       box.replaceChildren(
         make("p", {}, "This is the work of ", make("strong", {}, id),
           group ? `, in the group ${group}.` : link.get("groups") ? ", with no group." : ".",
-          link.get("same") ? "" : " The rates below were drawn from what you typed.",
+          link.get("same") ? "" : ` The ${ownModel ? "model below was" : "rates below were"} drawn from what you typed.`,
           ` This page does not have the class list, so check your ${what} yourself.`),
         make("div", { className: "live-tools" },
           button(link.get("groups") ? "Correct my id or group" : "Correct my id", () => ask(id)),
@@ -111,7 +119,7 @@ const ClassLink = (() => {
       const field = (label, value, required) => {
         const input = make("input", { value, required, maxLength: 80, spellcheck: false });
         for (const name of ["autocomplete", "autocapitalize", "autocorrect"]) input.setAttribute(name, "off");
-        input.onfocus = () => link.get("same") || Python.start();
+        input.onfocus = () => usual || Python.start();
         return [input, make("label", {}, label, input)];
       };
       const [id, idLabel] = field("Your id", mistyped ?? "", true);
@@ -127,6 +135,7 @@ const ClassLink = (() => {
         const found = await signIn(cell, tidy(id.value), group.value.trim(), knownIds(mistyped));
         go.disabled = false;
         if (!go.isConnected) return; // it was cancelled meanwhile
+        if (found.refusal) return news.replaceChildren(`${found.refusal} Ask your instructor if it still fails.`);
         if (!found.rates) {
           return news.replaceChildren(...withCode(`Your problem set could not be opened: ${found.why}. Try again.`));
         }

@@ -1,6 +1,5 @@
 // A notebook's page: its cells, and the bars above and below them.
 {
-  const MOST_BYTES = 10e6; // of a reader's own file, as in popteach/reading/files.py
   const work = new Work(LIVE_DATA);
   const book = {
     work,
@@ -113,26 +112,7 @@
     }
   });
 
-  for (const cell of cells.filter((cell) => NotebookFile.hasTag(cell, "own-file"))) {
-    const news = make("p", { role: "status" });
-    const say = (...words) => news.replaceChildren(...words);
-    const input = chooseFile(make("input", { type: "file", className: "live-own-file" }), async (file) => {
-      if (file.size > MOST_BYTES) return say(`${file.name} is too large: the limit is 10 MB.`);
-      Python.addFile(file.name, await file.arrayBuffer());
-      const line = `file = ${JSON.stringify(file.name)}`;
-      // The sample's step says nothing about the reader's own.
-      const text = cell.changed ? cell.text : cell.text.replace(/^step = .*/m, 'step = None  # such as "6 months"');
-      cell.text = /^file = /m.test(text) ? text.replace(/^file = .*/m, () => line) : `${line}\n${text}`;
-      say(`${file.name} stays on your computer. Choose it again if you reload this page. `,
-        button("Run the rest of the chapter on it", () => runAll(say)));
-      cell.run();
-    });
-    const fileIn = (text) => text.match(/^file = ".*"/m)?.[0];
-    if (fileIn(cell.text) && fileIn(cell.text) !== fileIn(cell.published)) {
-      say("The page does not keep your file. Choose it again before you run this.");
-    }
-    cell.root.before(make("div", { className: "live-bar" }, make("label", {}, "Use my own file ", input), news));
-  }
+  cells.filter((cell) => NotebookFile.hasTag(cell, "own-file")).forEach((cell) => OwnFile.offer(cell, runAll));
 
   function showScore() {
     const { right, checks, outOfDate, written, toWrite } = work.progress();
@@ -141,7 +121,8 @@
       outOfDate && `${outOfDate} more must be run again.`,
       toWrite && `${written} of ${toWrite} written.`,
       concepts && `${understood} of ${counted(concepts, "concept question")} right.`,
-      !Store.trouble() && "Your work is kept in this browser.",
+      Store.lasts() && "Your work is kept in this browser.",
+      FRAMED && "Your work may be lost here, so open this page in its own tab.",
     ];
     for (const { score } of [top, bottom]) {
       const count = make("strong", {}, `${right} of ${counted(checks, "answer")} right.`);
@@ -153,16 +134,17 @@
     const keys = work.leftOver();
     leftOver.replaceChildren(...(keys.length ? [
       make("p", {}, make("strong", {}, "Your other work. "),
-        "This has no place of its own on this page. It is kept, and is in your download."),
+        "This has no place of its own on this page. It is included in your download."),
       ...keys.map((key) => make("pre", { tabIndex: 0 }, work.text(key))),
     ] : []));
   }
 
   function showAlarm() {
-    if (alarm.dataset.trouble === Store.trouble()) return;
-    alarm.dataset.trouble = Store.trouble();
-    alarm.replaceChildren(...(Store.trouble() ? [
-      `Your work is not being saved, because this browser's storage is ${Store.trouble()}. ` +
+    const trouble = FRAMED && !work.keys().length ? "" : Store.trouble(); // it would cover the frame's warning
+    if (alarm.dataset.trouble === trouble) return;
+    alarm.dataset.trouble = trouble;
+    alarm.replaceChildren(...(trouble ? [
+      `Your work is not being saved, because this browser's storage is ${trouble}. ` +
         "Download it before you leave this page. ",
       button("Download my notebook", download),
     ] : []));
@@ -174,6 +156,7 @@
     showLeftOver();
     showAlarm();
   }
+  Python.startAhead(() => Cell.describeAhead(cells));
   ClassLink.attend(work, cells, top.root, refresh);
   Store.watch(refresh);
   refresh();

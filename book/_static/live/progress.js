@@ -10,8 +10,8 @@
     });
     const total = (name) => pages.reduce((sum, page) => sum + page[name], 0);
     summary.hidden = !total("begun");
-    summary.textContent = `In this browser, you have ${total("right")} of ${total("checks")} answers right, ` +
-      `and ${total("understood")} of ${total("concepts")} concept questions.`;
+    summary.textContent = `${FRAMED ? "Here" : "In this browser"}, you have ${total("right")} of ` +
+      `${total("checks")} answers right, and ${total("understood")} of ${total("concepts")} concept questions.`;
     for (const { name, begun, right, checks, understood, concepts } of pages) {
       const card = document.querySelector(`.course-progress [data-name="${name}"] > div`);
       card.querySelector("small")?.remove();

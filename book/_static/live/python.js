@@ -1,22 +1,85 @@
 // The reader's own Python, in a sandbox. A static host cannot interrupt one, so Stop ends it altogether.
+// If the browser has its files, it starts while the reader reads, and again after it has been ended.
 const Python = (() => {
   const LONGEST = 5000; // characters in a verdict, which the browser keeps
+  const REST_AFTER = 300000; // ms
   const files = new Map(); // the reader's own, by name
   const listeners = [];
   let box, filesSent, jobs = [];
   let incomplete = false; // whether the last run left out earlier code, which must not be built on
+  let used = false; // whether this sandbox has run any of the reader's code
+  let asked = false; // whether the reader has turned to it. Until then, nothing is said about it.
+  let describePage, chores = []; // what is done ahead, whenever no job is waiting
+  let busy = false, resting;
 
   const tell = (message) => listeners.forEach((listener) => listener(message));
+  const isAlive = () => box && !box.ending;
+  const mayDownload = () => !navigator.connection?.saveData;
 
   function start() {
-    if ((box && !box.ending) || Sandbox.cannotStart()) return;
+    if (isAlive() || Sandbox.cannotStart()) return;
+    let ready = false;
     const progress = (message) => {
-      tell(message);
+      if (jobs.length || (asked && !ready)) tell(message);
       jobs[0]?.hear(message);
     };
-    box = new Sandbox({ imports: ["numpy", "in_page.runner"], progress });
-    filesSent = new Set();
-    box.ready.then((ending) => tell(ending.kind === "done" ? { kind: "ready" } : ending));
+    const sandbox = (box = new Sandbox({ imports: ["numpy", "in_page.runner"], progress }));
+    [filesSent, used, asked, chores] = [new Set(), false, false, []];
+    sandbox.ready.then((ending) => {
+      ready = ending.kind === "done";
+      if (asked) tell(ready ? { kind: "ready" } : ending);
+      if (ready) addChores(preparePage, prepareFigures);
+    });
+    sandbox.ended.then(() => delete document.body.dataset.python);
+  }
+
+  // This downloads nothing large. At most it fetches a new edition of the course's own code.
+  async function startEarly() {
+    const small = mayDownload() ? [] : ["course"];
+    if ((await PythonFiles.areHere("python", "numpy", ...small)) && !document.hidden) start();
+  }
+
+  // A tab that is out of sight starts no Python, and in time gives up one that it has not used.
+  function followVisibility() {
+    clearTimeout(resting);
+    if (document.hidden) resting = setTimeout(() => used || jobs.length || box?.end(), REST_AFTER);
+    else startEarly();
+  }
+
+  function addChores(...more) {
+    chores.push(...more);
+    takeTurns();
+  }
+
+  // See book/_ext/in_page/ahead.py. Each step is a chore, so that a job can go between two of them.
+  async function prepare(sandbox, name, data) {
+    const { kind, value } = await sandbox.call(`in_page.ahead.${name}`, data);
+    if (kind === "done" && value !== false) chores.unshift((now) => prepare(now, "step"));
+  }
+
+  function preparePage(sandbox) {
+    const page = describePage();
+    return prepare(sandbox, "page", used ? { ...page, opening: [] } : page);
+  }
+
+  async function prepareFigures(sandbox) {
+    if ((await PythonFiles.areHere("matplotlib")) && (await sandbox.add("matplotlib")).kind === "done") {
+      await prepare(sandbox, "figures", describePage().width);
+    }
+  }
+
+  // Matplotlib is large. It is fetched ahead only for a reader who is at work on a page that needs it.
+  async function fetchFigures() {
+    if (!LIVE_DATA.draws || !mayDownload() || (await PythonFiles.areHere("matplotlib"))) return;
+    if ((await box?.ready)?.kind !== "done") return;
+    const downloads = PythonFiles.pathsOf(["matplotlib"]).map(PythonFiles.get);
+    Promise.all(downloads).then(() => addChores(prepareFigures), () => {});
+  }
+
+  function ask() {
+    start();
+    if (!asked) fetchFigures();
+    asked = true;
   }
 
   // The code may be somebody else's, so its result is given the shape that the page expects.
@@ -42,7 +105,10 @@ const Python = (() => {
     incomplete = job.without.length > 0;
     const ending = await sandbox.call("in_page.runner.answer", data, {
       files: fresh,
-      hear: (message) => message.kind === "loading" || hear(message),
+      hear(message) {
+        if (message.kind === "judged") job.without.length || hear({ ...resultOf(message, job), kind: "judged" });
+        else if (message.kind !== "loading") hear(message);
+      },
     });
     if (ending.kind === "error") sandbox.end();
     if (ending.kind === "done") return resultOf(ending.value, job);
@@ -58,9 +124,10 @@ const Python = (() => {
 
   // A run ends when it meets a package that is not here yet, and starts again once that has come.
   async function work({ describe, hear }) {
-    start();
+    ask();
     const [sandbox, job, tried] = [box, { ...describe(), without: [] }, new Set()];
     let failure;
+    used ||= !job.ours;
     for (;;) {
       const result = await once(sandbox, job, hear);
       if (result.kind !== "done") return result;
@@ -75,26 +142,57 @@ const Python = (() => {
     }
   }
 
-  async function next() {
-    const ending = await work(jobs[0]);
-    // Stop, or a Python that cannot start, ends the jobs that are waiting too.
+  // Stop, or a Python that cannot start, ends the jobs that are waiting too.
+  function finish(ending) {
     const all = ending.kind === "stopped" || (ending.kind === "failed" && box.ending);
     tell(ending);
     jobs.splice(0, all ? Infinity : 1).forEach((job) => job.resolve(ending));
-    if (jobs.length) next();
+    if (box.ending && ending.kind !== "failed") startEarly();
+  }
+
+  // If a chore crashes Python, a job that is waiting gets a new one, and nothing else restarts it.
+  async function takeTurns() {
+    if (busy) return;
+    busy = true;
+    delete document.body.dataset.python;
+    while (jobs.length || (chores.length && isAlive())) {
+      const sandbox = box;
+      if (jobs.length) finish(await work(jobs[0]));
+      else {
+        await chores.shift()(sandbox);
+        if (sandbox.ending?.kind === "stopped" && jobs.length) finish(sandbox.ending);
+      }
+    }
+    if (isAlive()) document.body.dataset.python = "idle";
+    busy = false;
   }
 
   return {
     cannotStart: Sandbox.cannotStart,
-    start,
+    start: ask,
+    // `describe` gives what `page` in ahead.py needs, and the page's `width`.
+    startAhead(describe) {
+      describePage = describe;
+      document.addEventListener("visibilitychange", followVisibility);
+      addEventListener("load", followVisibility);
+    },
     watch: (listener) => listeners.push(listener),
     // `describe` is called when the job's turn comes. The promise gives how it ended.
+    // A job that is marked `ours` holds none of the reader's code.
     run: (describe, hear) =>
       new Promise((resolve) => {
         if (Sandbox.cannotStart()) return resolve({ kind: "impossible", why: Sandbox.cannotStart() });
-        if (jobs.push({ describe, hear, resolve }) === 1) next();
+        jobs.push({ describe, hear, resolve });
+        takeTurns();
       }),
     stop: () => jobs.length && box.end(),
+    // For when the page passes to somebody else, who must find nothing left in Python.
+    changeReader() {
+      if (!isAlive()) return;
+      if (!used && !jobs.length) return void box.ready.then(() => addChores(preparePage));
+      box.end();
+      startEarly();
+    },
     addFile(name, bytes) {
       files.set(name, bytes);
       filesSent?.delete(name);

@@ -1,5 +1,5 @@
 // A new Python that reaches no network, no storage and no other sandbox. It runs in a worker
-// (worker.js), inside a frame that has no origin. The page downloads its files and hands them in.
+// (worker.js), inside a frame that has no origin. The page gets its files (python-files.js) and hands them in.
 //
 //   const box = new Sandbox({ packages: ["matplotlib"], imports: ["my.module"] });
 //   const ending = await box.call("my.module.function", { any: "JSON" }, { files, hear, seconds });
@@ -13,9 +13,8 @@
 // A `value`, a `why` and a message may all have been made up by the code that ran. Check their
 // shape, and show them only as text or through output.js.
 const Sandbox = (() => {
-  const HERE = document.currentScript.src;
   const SITE = LIVE_DATA.python; // see `manifest` in book/_ext/runtime.py
-  const PATIENCE = 90000; // ms without a byte, after which a download is taken to have hung
+  const { nameOf, pathsOf, watchers } = PythonFiles;
   const PULSE = 2000, MOST_MISSED = 15; // a frame that misses this many pulses has crashed
   const POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval' blob:; worker-src blob:";
   const NAMES = { matplotlib: "Matplotlib, for figures", scipy: "SciPy", files: "the file readers" };
@@ -51,50 +50,6 @@ const Sandbox = (() => {
         worker.postMessage(data, data.bytes ? [data.bytes] : []);
       };
     };
-  }
-
-  // Each file is downloaded once for the whole page. One that failed is tried afresh next time.
-  const downloads = new Map(), arrived = new Map(), watchers = new Set();
-
-  function download(path) {
-    if (!downloads.has(path)) {
-      downloads.set(path, fetchWhole(path));
-      downloads.get(path).catch(() => [downloads, arrived].forEach((map) => map.delete(path)));
-    }
-    return downloads.get(path);
-  }
-
-  const nameOf = (path) => path.split("/").pop().split("?")[0];
-
-  async function fetchWhole(path) {
-    const stalled = new AbortController();
-    const fail = (why) => {
-      throw new Error(stalled.signal.aborted ? "the download has stalled" : `${nameOf(path)} ${why}`);
-    };
-    const patiently = (step, why) => {
-      const timer = setTimeout(() => stalled.abort(), PATIENCE);
-      return step.catch(() => fail(why)).finally(() => clearTimeout(timer));
-    };
-    const response = await patiently(fetch(new URL(path, HERE), { signal: stalled.signal }), "could not be fetched");
-    if (!response.ok) fail(`is not on the site (error ${response.status})`);
-    const [reader, pieces] = [response.body.getReader(), []];
-    let size = 0;
-    for (let piece; !(piece = await patiently(reader.read(), "was cut off")).done; ) {
-      pieces.push(piece.value);
-      arrived.set(path, (size += piece.value.length));
-      watchers.forEach((watcher) => watcher());
-    }
-    if (size !== (SITE.sizes[path] ?? size)) fail("arrived damaged");
-    const whole = new Uint8Array(size);
-    pieces.reduce((at, piece) => (whole.set(piece, at), at + piece.length), 0);
-    return whole.buffer;
-  }
-
-  // The only files that a sandbox is ever given are those that the site lists under a name.
-  function pathsOf(names) {
-    const unknown = names.find((name) => !Object.hasOwn(SITE.parts, name));
-    if (unknown !== undefined) throw new Error(`the site has no package called ${unknown}`);
-    return [...new Set(names.flatMap((name) => SITE.parts[name]))];
   }
 
   // An image holds Python's files, unpacked and compiled. The sandbox that makes it runs only our code.
@@ -189,7 +144,7 @@ const Sandbox = (() => {
       this.#frame.srcdoc = `<meta http-equiv="Content-Security-Policy" content="${POLICY}"><script>(${relay})()</script>`;
       const loaded = new Promise((resolve) => (this.#frame.onload = resolve));
       document.body.append(this.#frame);
-      const opened = Promise.all([download(SITE.worker), loaded]).then(([script]) => {
+      const opened = Promise.all([PythonFiles.get(SITE.worker), loaded]).then(([script]) => {
         if (this.ending) return;
         this.#frame.contentWindow.postMessage(new TextDecoder().decode(script), "*", [channel.port2]);
         this.#listen();
@@ -200,7 +155,7 @@ const Sandbox = (() => {
       if (quick) {
         const [image] = await Promise.all([imageOf(wanted, imports, this.#progress), opened]);
         this.#port?.postMessage({ file: "image", bytes: image });
-        const core = SITE.parts.python.filter((path) => !path.endsWith(".zip"));
+        const core = SITE.parts.python.filter((path) => !nameOf(path).endsWith(".zip"));
         pathsOf(["python", ...packages]).forEach((path) => core.includes(path) || this.#given.add(path));
       }
       await Promise.all([opened, this.#give(["python", ...packages], "Python")]);
@@ -210,14 +165,11 @@ const Sandbox = (() => {
     // Hand each file in as it arrives, so that Python can start while the rest are on their way.
     async #give(names, what) {
       const paths = pathsOf(names).filter((path) => !this.#given.has(path));
-      const sum = (sizeOf) => paths.reduce((total, path) => total + (sizeOf(path) ?? 0), 0);
-      const watcher = () => this.#progress({
-        kind: "loading", what, share: Math.min(1, sum((x) => arrived.get(x)) / (sum((x) => SITE.sizes[x]) || 1)),
-      });
+      const watcher = () => this.#progress({ kind: "loading", what, share: PythonFiles.share(paths) });
       watchers.add(watcher);
       queueMicrotask(watcher);
       await Promise.all(paths.map(async (path) => {
-        const bytes = await download(path);
+        const bytes = await PythonFiles.get(path);
         this.#port?.postMessage({ file: nameOf(path), bytes });
         this.#given.add(path);
       })).finally(() => watchers.delete(watcher));

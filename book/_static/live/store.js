@@ -65,6 +65,7 @@ const Store = (() => {
     keys,
     watch: (listener) => listeners.push(listener),
     trouble: () => trouble,
+    lasts: () => !trouble && !FRAMED, // whether the page may say that work is kept
     anyUnsaved: () => [...unsaved.values()].some((text) => text !== null),
   };
 })();

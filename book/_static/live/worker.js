@@ -69,6 +69,9 @@ async function unpackImage({ entries, packages }) {
   for (const [path] of entries) if (path.startsWith("/usr/lib/")) await pyodide._api.loadDynlib(path, false);
 }
 
+// This reads the index of the standard library many times over, so it is too slow for every call.
+const noticeNewModules = () => pyodide.runPython("import importlib; importlib.invalidate_caches()");
+
 async function add({ packages, bundles }) {
   const errors = [];
   const wheels = packages.filter((name) => !bundles[name]);
@@ -78,7 +81,7 @@ async function add({ packages, bundles }) {
     pyodide.unpackArchive(await take(bundles[name]), "zip", { extractDir: "/course" });
     pyodide.loadedPackages[name] = "the site";
   }
-  pyodide.runPython("import importlib; importlib.invalidate_caches()");
+  noticeNewModules();
 }
 
 async function start({ packages, bundles, imports, quick, iPad }) {
@@ -107,6 +110,7 @@ function obey({ name, data, files }) {
   for (const [path, contents] of files) write(path, contents);
   let reply;
   try {
+    if (files.length) noticeNewModules();
     reply = call(name, data, (text) => postMessage(text));
   } catch {
     return JSON.stringify({ kind: "crashed", why: "Python gave out" });

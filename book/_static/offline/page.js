@@ -1,0 +1,134 @@
+// On every page: start the service worker, and bring an offline copy up to date.
+// On the welcome page: the button that makes the copy.
+(async () => {
+  const { root, read } = OfflineCopy;
+  const panel = document.getElementById("offline");
+  const [saveButton, removeButton] = panel?.querySelectorAll("button") ?? [];
+  const [bar, status] = ["progress", "[role=status]"].map((part) => panel?.querySelector(part));
+  const NO_STORAGE = "This browser does not let the course keep a copy. You may be in a private window, " +
+    "or the browser may be set to block site data. Try an ordinary window.";
+  let stop = null; // an AbortController, while a save is going on
+
+  function whyImpossible() {
+    if (location.protocol === "file:") return "This page was opened as a file, so the browser cannot keep a copy of it.";
+    if (!isSecureContext) return "A browser can keep a copy only of a site whose address begins with https://.";
+    return navigator.serviceWorker && navigator.locks && window.caches ? "" : NO_STORAGE;
+  }
+
+  function whyStopped(error) {
+    if (error.name === "QuotaExceededError") return "This browser has run out of room. Free some space on your device";
+    if (!(error instanceof OfflineSaving.WrongFile)) return "The connection was lost. Check that you are online";
+    return `The site did not send the right file (${error.message}). The Wi-Fi may need you to sign in, ` +
+      "or the course may be being updated. Wait a few minutes";
+  }
+
+  // `state` is one of "impossible", "none", "begun", "saving" and "whole".
+  function show(state, words = "") {
+    if (!panel) return;
+    panel.hidden = false;
+    saveButton.textContent = { saving: "Saving…", whole: "Saved" }[state] ?? "Save for offline use";
+    saveButton.setAttribute("aria-disabled", !["none", "begun"].includes(state));
+    removeButton.textContent = state === "saving" ? "Cancel" : "Remove the copy";
+    removeButton.hidden = ["impossible", "none"].includes(state);
+    bar.hidden = state !== "saving";
+    status.textContent = words;
+  }
+
+  async function showWhole(more = "") {
+    const risk = " The browser may remove the copy if it runs short of room or if this is a private window, " +
+      "so look here again before you travel.";
+    const lasting = await navigator.storage?.persisted?.();
+    show("whole", `The whole course now works in this browser with no connection.${more}${lasting ? "" : risk}`);
+  }
+
+  // Our own service worker, once it is running. `ready` might give that of a site in a folder above.
+  async function start() {
+    const found = await navigator.serviceWorker.getRegistration(root);
+    if (found?.scope === root && found.active) return found.active;
+    const { installing, waiting, active } = await navigator.serviceWorker.register(`${root}offline.js`);
+    const worker = active ?? waiting ?? installing;
+    while (worker.state !== "activated") {
+      if (worker.state === "redundant") throw new Error("the service worker did not start");
+      await new Promise((resolve) => (worker.onstatechange = resolve));
+    }
+    return worker;
+  }
+
+  async function save() {
+    if (stop) return;
+    const { signal } = (stop = new AbortController());
+    const isUpdate = (await OfflineSaving.state()) === "whole";
+    if (!isUpdate) show("saving", "The course is being downloaded. You can go on reading meanwhile.");
+    const work = start().then(() => OfflineSaving.save(signal, (share) => bar && (bar.value = share)));
+    const error = await work.then(() => null, (error) => error);
+    stop = null;
+    if (signal.aborted) return;
+    const state = await OfflineSaving.state();
+    if (state === "whole") {
+      const behind = (await read("wanted")).id !== (await read("saved")).id;
+      await showWhole(behind ? " A newer edition has not fully arrived, so you have the earlier one for now." : "");
+    } else if (!error) show(state); // it was removed in another tab
+    else show(state, `The copy is not complete. ${whyStopped(error)}, and press the button to carry on.`);
+  }
+
+  async function remove() {
+    stop?.abort();
+    await OfflineSaving.remove();
+    show("none", "The copy has been removed. Your work is still here.");
+    saveButton.focus();
+  }
+
+  // Chromium takes a link that has `download` straight to the network, past the service worker.
+  async function download(event) {
+    const link = event.target.closest?.("a[download]");
+    if (!link?.href.startsWith(root) || !link.pathname.endsWith(".ipynb") || event.defaultPrevented) return;
+    event.preventDefault();
+    const response = await fetch(link.href).catch(() => null);
+    if (!response?.ok) return location.assign(link.href); // which says what is wrong
+    const href = URL.createObjectURL(new Blob([await response.blob()], { type: "application/octet-stream" }));
+    Object.assign(document.createElement("a"), { href, download: link.pathname.split("/").pop() }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  }
+
+  const carryOn = async () => (await read("wanted")) && save();
+
+  // What this page loaded before there was a worker, and so could not be remembered on its way.
+  function reportLoaded(worker) {
+    worker.postMessage({ loaded: [root, location.origin + location.pathname] });
+    new PerformanceObserver((list) => {
+      const missed = list.getEntries().filter((entry) => !entry.workerStart);
+      worker.postMessage({ loaded: missed.map((entry) => entry.name) });
+    }).observe({ type: "resource", buffered: true });
+  }
+
+  try {
+    if (whyImpossible()) return show("impossible", whyImpossible());
+    const isFirstPage = navigator.serviceWorker.controller?.scriptURL !== `${root}offline.js`;
+    const [state, edition] = await Promise.all([OfflineSaving.state(), read("saved")]);
+    if (state === "whole") await showWhole();
+    else if (top === window) show(state);
+    else show("impossible", "To keep a copy, open the course in a tab of its own.");
+    if (panel) {
+      removeButton.onclick = remove;
+      saveButton.onclick = () => {
+        if (saveButton.getAttribute("aria-disabled") === "true") return;
+        navigator.storage?.persist?.();
+        OfflineSaving.begin().then(save, () => show("impossible", NO_STORAGE));
+      };
+    }
+    if (document.readyState !== "complete") await new Promise((resolve) => addEventListener("load", resolve));
+    const worker = await start();
+    if (isFirstPage && state !== "whole") reportLoaded(worker);
+    worker.postMessage({ sweep: true });
+    addEventListener("click", download);
+    addEventListener("online", carryOn);
+    // The Back button can revive a page whose edition has since been swept away.
+    addEventListener("pageshow", async ({ persisted }) => {
+      if (persisted && edition && (await read("saved"))?.id !== edition.id) location.reload();
+    });
+    carryOn();
+  } catch (error) {
+    const isRefused = ["SecurityError", "NotSupportedError"].includes(error.name);
+    show("impossible", isRefused ? NO_STORAGE : "The course could not get ready to keep a copy. Reload this page to try again.");
+  }
+})();
