@@ -14,7 +14,7 @@ from popteach.exercises.mistakes import Mistake
 from popteach.exercises.verdict import Question, Verdict, vague
 from popteach.maths.model import stage_positions
 
-from . import matrix_analysis, one_entry
+from . import growth_factors, matrix_analysis, one_entry
 
 __all__ = [
     "growth_rate",
@@ -28,8 +28,8 @@ Entry = tuple[int | str, int | str]
 
 
 def growth_rate(A: ArrayLike) -> Question:
-    """Ask for λ."""
-    return matrix_analysis.growth_rate(A)
+    """Ask for λ. The nearer it is to 1, the more decimal places it needs, up to five."""
+    return growth_factors.Factor(**vars(matrix_analysis.growth_rate(A)))
 
 
 def stable_distribution(A: ArrayLike) -> Question:
@@ -50,7 +50,10 @@ def sensitivity(A: ArrayLike, entry: Entry | None = None) -> Question:
     """
     if entry is None:
         return matrix_analysis.sensitivity(A)
-    return one_entry.sensitivity(A, *_positions(A, entry))
+    i, j = _positions(A, entry)
+    reply = "This is the elasticity. A sensitivity is not multiplied by its entry."
+    confused = Mistake("elasticity for sensitivity", reply, pt.elasticity(A)[i, j])
+    return one_entry.sensitivity(A, i, j).also(confused)
 
 
 def elasticity(A: ArrayLike, entry: Entry | None = None) -> Question:
@@ -67,7 +70,7 @@ def elasticity(A: ArrayLike, entry: Entry | None = None) -> Question:
 
 
 def answer(
-    right: Any, hint: str, mistakes: Mapping[str, Any] | None = None, tolerance: float = 0.002
+    right: Any, hint: str, mistakes: Mapping[str, Any] | None = None, tolerance: float | None = None
 ) -> Question:
     """Ask for any number, array of numbers, or name.
 
@@ -77,15 +80,15 @@ def answer(
         The method, which is shown when none of the mistakes fits.
     mistakes : dict, optional
         For each mistake, the reply and then the result that the mistake gives.
-    tolerance : float
-        The relative error that is allowed. A student may also round to three significant
-        figures. If `right` is a whole number, written with no decimal point, it must be met
-        exactly.
+    tolerance : float, optional
+        The relative error that is allowed, such as 0.05 for 5 %. Without it, a student may be
+        out by 0.2 % or round to three significant figures, unless `right` is a whole number
+        with no decimal point, which allows neither. An error below 0.001 % always passes.
     """
     mistakes = mistakes or {}
     if not isinstance(mistakes, Mapping) or not all(isinstance(x, str) for x in (hint, *mistakes)):
         raise TypeError('Give the answer, a hint in quotes, and then {"A reply.": its_result}.')
-    if not (isinstance(tolerance, (int, float)) and 0 <= tolerance < 1):
+    if not (tolerance is None or isinstance(tolerance, (int, float)) and 0 <= tolerance < 1):
         raise ValueError(f"Give the tolerance as a proportion, such as 0.05, not {tolerance!r}.")
     question: Question
     if isinstance(right, str) and re.fullmatch(r"[-\d.,]+", right):
@@ -95,9 +98,10 @@ def answer(
         question = _Name([right, *replies], right, hint, replies)
     else:
         known = [Mistake(x, x, _numbers(result, f"“{x}”")) for x, result in mistakes.items()]
-        question = Answer(_numbers(right, "the answer"), hint, known, tolerance=tolerance)
-        if np.asarray(right).dtype.kind in "iu":
-            question = replace(question, tolerance=0, figures=15)
+        # The precision allows for a mistake's result that is typed to five significant figures.
+        question = Answer(_numbers(right, "the answer"), hint, known, zero=1e-9, precision=1e-4)
+        if tolerance is not None or np.asarray(right).dtype.kind in "iu":
+            question = _within(question, tolerance or 0)
     for reply, result in mistakes.items():
         if question.judge(result).right:
             raise ValueError(f"The result for “{reply}” is the right answer, so it is no mistake.")
@@ -111,6 +115,12 @@ class _Name(Choice):
         verdict = super().judge(given)
         quotes = "" if isinstance(given, str) else "Answer with a name, in quotes. "
         return vague("wrong choice", quotes + self.hint) if verdict.vague else verdict
+
+
+def _within(question: Answer, tolerance: float) -> Answer:
+    """Allow only as much rounding as is sure to stay within the tolerance."""
+    figures = next((n for n in range(3, 6) if tolerance >= 5 / 10**n), 6)
+    return replace(question, tolerance=tolerance, figures=figures, decimals=15)
 
 
 def _numbers(value: Any, whose: str) -> Any:

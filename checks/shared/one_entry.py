@@ -10,6 +10,8 @@ from popteach.exercises.mistakes import Mistake
 from . import matrix_analysis
 from .perturbations import apart
 
+ZERO = 1e-6  # an iteration only nears an answer of 0
+
 
 def _which(i: int, j: int) -> str:
     move = f"goes from stage {j + 1} to stage {i + 1}" if i != j else f"stays in stage {i + 1}"
@@ -66,25 +68,21 @@ def sensitivity(A: ArrayLike, i: int, j: int) -> Answer:
         Mistake(
             "counted from 1",
             f"This is the sensitivity of another entry. {_which(i, j)}",
-            *apart(S, S[i, j], S[j, i]),
-        ),
-        Mistake(
-            "elasticity for sensitivity",
-            "This is the elasticity. A sensitivity is not multiplied by its entry.",
-            pt.elasticity(A)[i, j],
+            *apart(S, S[i, j], S[j, i], 0),
         ),
     ]
     hint = (
         "The formula needs the reproductive value of one stage, the share of another, and ⟨v, w⟩."
     )
-    return with_fallbacks(Answer(S[i, j], hint, tolerance=5e-3), *mistakes)
+    return with_fallbacks(Answer(S[i, j], hint, tolerance=5e-3, zero=ZERO), *mistakes)
 
 
 def elasticity(A: ArrayLike, i: int, j: int) -> Answer:
     M, S, E, rate = np.asarray(A), pt.sensitivity(A), pt.elasticity(A), pt.growth_rate(A)
     a, s = M[i, j], S[i, j]
+    hint = "An elasticity needs the entry, its sensitivity and λ."
     return with_fallbacks(
-        Answer(E[i, j], "An elasticity needs the entry, its sensitivity and λ.", tolerance=5e-3),
+        Answer(E[i, j], hint, tolerance=5e-3, zero=ZERO),
         Mistake(
             "sensitivity for elasticity",
             "This is the sensitivity. To compare proportions, multiply it by the entry and "
@@ -120,6 +118,6 @@ def elasticity(A: ArrayLike, i: int, j: int) -> Answer:
         Mistake(
             "counted from 1",
             f"This is the elasticity of another entry. {_which(i, j)}",
-            *apart(E[M > 0], E[i, j]),
+            *apart(E, E[i, j], 0),
         ),
     )

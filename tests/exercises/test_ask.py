@@ -83,6 +83,41 @@ def test_a_whole_number_must_be_met_exactly():
     assert not any(judge(year).right for year in (2044, 2046, 2040, 2050))
 
 
+def test_a_tolerance_that_the_author_gives_is_the_whole_rule():
+    judge = ask.answer(2045, "", tolerance=0.001).judge
+    assert judge(2047).right and not any(judge(year).right for year in (2048, 2040, 2050))
+    judge = ask.answer(1.0015, "", tolerance=1e-4).judge
+    assert judge(1.00155).right and not judge(1.0).right
+    assert "5 significant figures" in judge(1.002).message
+    assert not ask.answer([100, 0.014], "", tolerance=0.05).judge([100, 0.01]).right
+
+
+def test_a_mistake_that_is_typed_to_five_figures_is_recognised():
+    rate = 1.2875554
+    judge = ask.answer(2.7425, "", {"Upside down.": 0.36463, "Added.": 3.4776}).judge
+    assert judge(np.log(2) / np.log(rate)).right
+    assert judge(np.log(rate) / np.log(2)).message == "Upside down."
+    assert judge(1 / (rate - 1)).message == "Added."
+
+
+def test_a_growth_rate_near_1_must_show_its_growth():
+    judge = ask.growth_rate([[0, 1.0046], [0.5, 0.5]]).judge  # λ² − 0.5 λ − 0.5023 = 0
+    assert judge((0.5 + 2.2592**0.5) / 2).right and judge(1.0015).right
+    assert not any(judge(rate).right for rate in (1.0, 1.002, 1.0016))
+
+
+@np.errstate(all="ignore")  # as in the checker
+def test_an_answer_of_0_allows_for_the_computers_rounding():
+    A = [[0.5, 1, 0], [0.5, 0.5, 0], [0, 0.2, 0.7]]  # the last stage leads to no birth
+    for question in (ask.sensitivity(A, (2, 1)), ask.elasticity(A, (2, 1)), ask.answer(0.0, "")):
+        assert question.judge(1e-16).right and not question.judge(0.001).right
+    assert "another entry" not in ask.sensitivity(A, (1, 0)).judge(0).message
+
+
+def test_an_elasticity_is_named_although_it_equals_another_entrys_sensitivity():
+    assert "This is the elasticity." in ask.sensitivity(BIRDS, (1, 0)).judge(0.3844).message
+
+
 def test_a_question_can_be_added_again_and_checkers_stay_apart():
     check = Checker()
     assert "check.add" in check.verdict("x", 1).message
