@@ -93,20 +93,53 @@ def _chosen(title: str, A: pt.Model, steps: list[str], births: list[str]) -> Cho
     assumed = []
     if A.step is None:
         assumed.append("The step is taken to be 1 year. If it is not, give it with --step.")
+    F = likely_births(A)
     if A.births is None:
-        assumed.append(
-            "The births are taken to be the top row, except for its first entry. If they are "
-            "not, list them with --births."
-        )
-    whole = pt.Model(A, births=split(A, warn=False)[1], step=A.step or "1 year", source=title)
+        assumed.append(f"{_guess_in_words(A, F)} If they are not, list them with --births.")
+    whole = pt.Model(A, births=F, step=A.step or "1 year", source=title)
     rates = own_species.as_rates(whole)
     ready, advice = species.model(rates), pt.advice(A)
-    advice += [OLD_FIRST] * any(note.startswith(TRANSPOSED) for note in advice)
+    advice += [OLD_FIRST] * _transposed(A)
     if fault := _fault_in_parts(ready):
         raise ClassroomError(" ".join([fault, *assumed[-1:] * (A.births is None), *advice]))
     if fault := _fault(ready):
         raise ClassroomError(" ".join([fault, *advice]))
     return Chosen(rates, assumed)
+
+
+def likely_births(A: pt.Model) -> Array:
+    """The births that are declared, or else those of the simplest life cycle that is possible.
+
+    The top row without its first entry may leave a survival above 1. Then the first stage may
+    breed too, or offspring may also enter the next stages, as seedlings do beside a seed bank.
+    """
+    usual = split(A, warn=False)[1]
+    if A.births is not None or len(A) < 2 or _transposed(A):
+        return usual
+    F, breeds = usual.copy(), usual[0] > 0
+    if breeds[1] and A[:, 0].sum() > ROUNDING:
+        F[0, 0] = A[0, 0]
+    for i in range(1, len(A)):
+        if (A.matrix - F).sum(axis=0).max() <= ROUNDING:
+            return F
+        later = A[i, i + 1 :]
+        if later[~breeds[i + 1 :]].any() or (breeds[i] and later.max(initial=0) <= ROUNDING):
+            break  # these entries are more likely to be individuals that shrink
+        F[i, i + 1 :] = later
+    return usual
+
+
+def _transposed(A: pt.Model) -> bool:
+    return any(note.startswith(TRANSPOSED) for note in pt.advice(A))
+
+
+def _guess_in_words(A: pt.Model, F: Array) -> str:
+    top = "the whole top row" if F[0, 0] else "the top row, except for its first entry"
+    if entered := [A.stages[i] for i in range(1, len(A)) if F[i].any()]:
+        top += f", and also the entries from the breeding stages to {' and to '.join(entered)}"
+    if F[0, 0] or entered:
+        return f"So that no stage's survival is above 1, the births are taken to be {top}."
+    return f"The births are taken to be {top}."
 
 
 def _fault_in_parts(A: pt.Model) -> str:

@@ -111,8 +111,9 @@ def test_assigning_again_changes_nobodys_model(run, tmp_path):
     [
         ("0,2\n0.5,0", [], "cycle for ever"),
         ("0,2,0\n0.5,0.5,0\n0,0.2,0.9", [], "Not every stage leads"),
-        (HERB, [], "more than 1 for Adults: it is 1.3 (0.6 to <b>"),
-        (HERB, [], "; 0.7 to Adults). The births are taken"),
+        (HERB, ["--births", "3 to 1"], "more than 1 for Adults: it is 1.3 (0.6 to <b>"),
+        (HERB.replace("0.7", "1.7"), [], "; 1.7 to Adults). The births are taken"),
+        ("0.6,0.5,0\n2,0,0.4\n3,0,0.2", [], "probably transposed"),
         (",adult,young\nadult,0.6,0.3\nyoung,1.5,0", [], "in the opposite order"),
         ("0,2\n0.5,0.5", ["--step", "1 generation"], "a length of time"),
         ("0,2\n0.5,0.5", ["--step", "1 hour"], "too extreme"),
@@ -136,6 +137,23 @@ def test_a_model_that_cannot_be_set_is_refused_with_the_reason(
 def test_a_refused_step_brings_no_talk_of_births_or_of_units_that_will_not_do(run, step):
     status, printed = run("0,2\n0.5,0.5", "--step", step)
     assert status == 1 and "births" not in printed and "generation" not in printed
+
+
+@pytest.mark.parametrize(
+    ("models", "births", "said"),
+    [
+        ("0.6,0.8\n0.5,0.5", [[0.6, 0.8], [0, 0]], "the whole top row. If"),
+        ("0.4,0.8\n0.5,0.5", [[0, 0.8], [0, 0]], "except for its first entry. If"),
+        ("0.3,0,9\n0.1,0,2\n0,0.3,0.7", [[0, 0, 9], [0, 0, 2], [0, 0, 0]], "to Stage 2. If"),
+        ("0.3,0,9\n0.1,0,0.2\n0,0.3,0.7", [[0, 0, 9], [0, 0, 0], [0, 0, 0]], "first entry. If"),
+    ],
+)
+def test_more_entries_are_taken_for_births_only_if_survival_is_impossible(
+    tmp_path, models, births, said
+):
+    (file := tmp_path / "herb.csv").write_text(models)
+    (one,) = species_models.read(file)
+    assert one.rates["births"] == births and said in one.assumed[-1]
 
 
 def test_a_seed_bank_that_is_counted_as_births_is_pointed_out(run):

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from functools import cache
 from unittest import mock
 
@@ -70,6 +71,19 @@ def test_the_practice_model_is_that_of_crouse_and_her_colleagues():
 def test_most_published_matrices_are_accepted():
     accepted, refused = published()
     assert len(accepted) >= 0.85 * (len(accepted) + refused.total()), refused
+
+
+def test_most_are_accepted_with_no_births_declared_and_a_wider_guess_is_usually_the_authors():
+    small, accepted, agree = [x for x in records("primitive") if len(x["A"]) <= 12], 0, []
+    for record in small:
+        A = pt.Model(record["A"], record["stages"])
+        with suppress(ClassroomError):
+            F = np.array(species_models._chosen("Species", A, [], []).rates["births"])
+            accepted += 1
+            born = np.array([record["F"], record["C"]], dtype=float).sum(axis=0)
+            if (F[0, 0] or F[1:].any()) and not np.isnan(born).any():
+                agree.append(np.allclose(F, born, 1e-4, 0))
+    assert accepted >= 0.85 * len(small) and np.mean(agree) >= 0.8
 
 
 @pytest.mark.long

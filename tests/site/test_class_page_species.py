@@ -48,7 +48,10 @@ def test_assumptions_and_refusals_point_to_the_controls(workbook, tmp_path):
     desk = Desk(tmp_path / "class", "species", [workbook])
     vole = models.preview(desk, "Vole", "", None)
     assert re.findall("“(.*?)”", " ".join(vole["assumed"])) == ["Step", "Correct the births"]
-    assert "tick them under" in refusal(models.preview, desk, "Herb <i>", "", None)
+    herb = models.preview(desk, "Herb <i>", "", None)
+    assert "tick them under" in herb["assumed"][-1]
+    ticked = [[births for _, births in row] for row in models.in_file(desk)[0]["rows"]]
+    assert ticked == herb["rates"]["births"] == [[0, 0, 4], [0, 0, 0.9], [0, 0, 0]]
     (slip := tmp_path / "slip.csv").write_text("0,0,4\n0.3,0.5,0\n0,0.3,1.2")
     said = refusal(models.preview, Desk(desk.folder, "species", [slip]), "1", "", None)
     assert said.endswith("In that case, tick the right entries under “Correct the births”.")
@@ -93,6 +96,8 @@ def test_a_spreadsheet_goes_through_both_pages_to_the_commands_marks(page, workb
     lecturer.sees("Its numbers cycle for ever")
     herb = page.get_by_role("group", name="Use Herb <i>")
     herb.get_by_text("Correct the births", exact=True).click()
+    herb.get_by_label(f"Adults to {ODD}").uncheck()
+    lecturer.sees("Survival adds up to more than 1 for Adults")
     herb.get_by_label(f"Adults to {ODD}").check()
     herb.get_by_label("Step", exact=True).fill("2 years")
     lecturer.press("Make the link")

@@ -7,7 +7,6 @@ from popteach.exercises.questions.shared import own_species
 import popteach as pt
 from class_page.desk import Desk
 from class_page.wording import for_page
-from popteach.maths.model import split
 from popteach_classroom import species_models
 from popteach_classroom.errors import ClassroomError, own_errors, refuse_past
 
@@ -25,8 +24,10 @@ def in_file(desk: Desk) -> list[dict[str, Any]]:
 
 def _entries(A: pt.Model) -> list[list[tuple[float, float]]]:
     """Each entry, with the part of it that is births. A matrix that is too large has none."""
-    rows = zip(A.matrix.tolist(), split(A, warn=False)[1].tolist(), strict=True)
-    return [[*zip(*row, strict=True)] for row in rows if len(A) <= own_species.MOST_STAGES]
+    if len(A) > own_species.MOST_STAGES:
+        return []
+    rows = zip(A.matrix.tolist(), species_models.likely_births(A).tolist(), strict=True)
+    return [[*zip(*row, strict=True)] for row in rows]
 
 
 def preview(desk: Desk, name: str, step: str, births: list[str] | None) -> dict[str, Any]:
