@@ -37,7 +37,7 @@ def write(frame: Any, paragraphs: list[str]) -> None:
 
 def _add(paragraph: Any, words: str, bold: bool, italic: bool) -> Any:
     run = paragraph.add_run()
-    run.text = words.replace(" %", "\xa0%")
+    run.text = words.replace(" %", "\xa0%").replace("λ = ", "λ\xa0=\xa0")
     run.font.bold, run.font.italic = bold or None, italic or None  # None leaves it to the master
     run.font.language_id = MSO_LANGUAGE_ID.ENGLISH_UK
     return run.font
