@@ -3,6 +3,7 @@
 import json
 from argparse import ArgumentParser
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ import popteach as pt
 from popteach import reading, reports
 from popteach.maths.model import matched
 from popteach.maths.support.births import births_from_text
-from popteach.maths.support.validation import as_count
+from popteach.maths.support.validation import Array, as_count
 from popteach.reports.comparison import Comparison
 
 
@@ -23,7 +24,8 @@ def add_options(parser: ArgumentParser) -> None:
     add("--sheet", help="the sheet of a workbook")
     add("--cells", metavar="A3:F8", help="look only in this range")
     add("--encoding", help="such as cp1250, if stage names come out garbled")
-    add("--matrix", metavar="NAME", help="the one to analyse, if the file holds several")
+    about = "the one to analyse, if the file holds several; repeat it to combine some"
+    add("--matrix", action="append", metavar="NAME", help=about)
     add("--step", metavar="TIME", help='between censuses, such as "5 years"')
     add(
         "--births",
@@ -49,7 +51,7 @@ def run(
     overwrite: bool,
     step: str | None = None,
     births: list[str] | None = None,
-    matrix: str | None = None,
+    matrix: list[str] | None = None,
     stochastic: bool = False,
     seed: int = 1,
 ) -> int:
@@ -57,16 +59,16 @@ def run(
     if matrix is None:
         models = reading.read_matrices(file, **where)
     else:
-        models = {matrix: reading.read_matrix(file, name=matrix, **where)}
+        models = {name: reading.read_matrix(file, name=name, **where) for name in matrix}
     if report is not None and report.exists() and report.samefile(file):
         raise pt.ModelError(f"The report would replace {file} itself. Give it another name.")
     models = {name: pt.Model(model, step=step) for name, model in models.items()}
     if births:
-        models = _with_births(models, ", ".join(births))
+        models = _with_births(models, births)
 
     if len(models) > 1:
         seeded = as_count("--seed", seed, 0, 2**63) if stochastic else None
-        compared = Comparison(models, file.name, seeded)
+        compared = Comparison(models, file.name, seeded, chosen=bool(matrix))
         found, text = compared.as_dict(), compared.summary()
         if report is not None:
             compared.write_report(report, overwrite)
@@ -83,7 +85,8 @@ def run(
     return 0
 
 
-def _with_births(models: dict[str, pt.Model], births: str) -> dict[str, pt.Model]:
+def _with_births(models: dict[str, pt.Model], lists: list[str]) -> dict[str, pt.Model]:
+    births = ", ".join(lists)
     with suppress(pt.ModelError):  # so that a row's number means one stage in them all
         models = dict(zip(models, matched(models.values()), strict=True))
     declared, alike = {}, defaultdict(list)
@@ -93,9 +96,22 @@ def _with_births(models: dict[str, pt.Model], births: str) -> dict[str, pt.Model
         try:
             # An entry can be 0 in a bad year. It is a slip only if it is 0 in them all.
             if model.stages in alike:
-                births_from_text(births, np.sum(alike.pop(model.stages), 0), model.stages)
+                births_from_text(births, total := np.sum(alike.pop(model.stages), 0), model.stages)
+                _refuse_overruled(lists, total, model.stages)
             F = births_from_text(births, model.matrix, model.stages, zeros=True)
             declared[name] = pt.Model(model, births=F)
         except pt.ModelError as error:
             raise pt.ModelError(f"In matrix {name!r}: " * (len(models) > 1) + str(error)) from None
     return declared
+
+
+def _refuse_overruled(lists: list[str], A: Array, stages: Sequence[str]) -> None:
+    """A later list may make an exception to an earlier one, but may not undo it altogether."""
+    for k, own in enumerate(lists[:-1]):
+        others = lists[:k] + lists[k + 1 :]
+        given, without, last = (
+            births_from_text(", ".join(x), A, stages, zeros=True)
+            for x in (lists, others, [*others, own])
+        )
+        if np.array_equal(given, without) and not np.array_equal(given, last):
+            raise pt.ModelError(f"A later --births contradicts “{own}”. Keep one of them.")

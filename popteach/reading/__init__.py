@@ -7,9 +7,11 @@ Nothing in a file is ever evaluated.
 
 import os
 import re
+import warnings
 from pathlib import Path
 
 from popteach.maths.model import Model
+from popteach.maths.support.options import IN_TERMINAL
 from popteach.maths.support.validation import ModelError
 from popteach.reading import files, layouts, workbook
 from popteach.reading.assemble_models import assemble
@@ -18,6 +20,7 @@ from popteach.reading.grids import column_number
 from popteach.reading.layouts import bracketed_rows
 from popteach.reading.matrix_or_refusal import Found, sound
 from popteach.reading.sheets_and_tables import Page
+from popteach.reading.summaries import summaries
 
 RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6}):([A-Z]{1,3})([1-9]\d{0,6})")
 
@@ -62,6 +65,7 @@ def read_matrices(
 
     A name is the matrix's year, site, title or sheet, as text. One with none is called by its
     place: "1", "2" and so on. The result can go straight into the functions of `environments`.
+    Those use every matrix, so there is a warning if any seems to be a mean or pooled one.
 
     Examples
     --------
@@ -72,7 +76,15 @@ def read_matrices(
     ['2019', '2020']
     """
     found = _read(path, sheet, cells, encoding)
-    return {name: _one(found, name) for name in found}
+    models = {name: _one(found, name) for name in found}
+    if not IN_TERMINAL.get() and (pooled := summaries(models)):  # a command says this in its report
+        warnings.warn(
+            f"Some matrices seem to be the mean of others, or pooled from them: {pooled}. Remove "
+            "them before you average the matrices or draw from them, or their data will count "
+            f"twice. If the dictionary is called years, write del years[{pooled[0]!r}].",
+            stacklevel=2,
+        )
+    return models
 
 
 def parse_matrix(pasted: str, name: str | int | None = None) -> Model:

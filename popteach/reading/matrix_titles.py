@@ -10,6 +10,7 @@ KEY = re.compile(rf"(?i:(?<![a-z])(?:{KEYS})(?![a-z]))|Species|Population|Treatm
 YEAR = re.compile(r"(?:1[89]|20)\d\d(?:\.0)?(?:[-–/](?:\d\d){1,2})?")
 UNTIL = r"(?: ?(?:[-–—_:/+&]|to|and) ?| (?=(?:19|20)\d\d))"  # a space, if there are two columns
 YEARS = re.compile(rf"(?<!\d)((?:19|20)\d\d)(?:{UNTIL}(\d{{4}}|\d\d))?(?![-/]?\d)")
+PERIODS = re.compile(r"(?<!\d)(\d\d?)(?: ?(?:[-–—_:/+&]|to|and) ?[^\W\d_]?(\d\d?))?(?=\D*$)")
 POOLED = re.compile(
     r"(?<![^\W\d_])(?:means?|average[ds]?|avg|pooled|combined|all|both|total|overall)(?![^\W\d_])",
     re.I,

@@ -17,6 +17,7 @@ Roles = TypeVar("Roles")
 HEADING_WITHIN = 200  # rows of the top
 SUMMARY = re.compile(r"(?i:(?:grand )?totals?|sum|variance|st(?:an)?d.* dev.*):?|S\.?[DE]\.?|sd|CV")
 WHOLE = re.compile(r"(?<![^ ])(\d+)[.,]0+(?![^ ])")  # such as 2019.0
+YES = re.compile(r"yes|y|true|t|x|1", re.I)
 UNIT = re.compile(r"|[-–%]|[(\[]\D*[)\]]|per \D*")
 
 
@@ -52,7 +53,7 @@ class Table(NamedTuple):
         return cells
 
     def _is_words(self, c: int) -> bool:
-        return all(is_text(row[c]) for row in self.rows if row[c])
+        return all(is_text(x) and not x.startswith("[") for x in filled(self.column(c)))
 
     def keys(self, used: set[int]) -> list[int]:
         """The other columns that could tell matrices apart, with year, site and the like first."""
@@ -73,7 +74,9 @@ class Table(NamedTuple):
         labels = self.labels(chosen or keys[:2])
         # A column that was not needed may still say which rows are pooled.
         for c in [c for c in keys if len({*self.column(c)}) > 1]:
+            flags = len({*self.column(c)}) == 2  # such as yes and no, under the heading "pooled"
             for k, cell in enumerate(self.column(c)):
+                cell = self.heading[c] if flags and YES.fullmatch(cell) else cell
                 if POOLED.fullmatch(cell) and cell not in labels[k]:
                     labels[k] += f" {cell}"
         return labels

@@ -1,7 +1,8 @@
 """Several matrices side by side, with their mean and their growth in a random sequence."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,13 @@ import numpy as np
 from popteach import reports
 from popteach.maths import environments
 from popteach.maths.analysis import analyze
+from popteach.maths.growth import growth_rate
 from popteach.maths.model import Model, largest_entries
+from popteach.maths.support.options import option
 from popteach.maths.support.steps import growth_in_words, step_name
 from popteach.maths.support.tables import Table, matrix_table
 from popteach.maths.support.validation import ModelError
-from popteach.reading.matrix_titles import POOLED
-from popteach.reports.summaries import summaries
+from popteach.reading.summaries import verdicts
 
 STEPS = 50_000
 MOST_NOTES = 12
@@ -29,19 +31,32 @@ ASSUMPTION = (
 
 
 class Comparison:
-    """Named models, compared. With a `seed`, their stochastic growth rate is simulated too."""
+    """Named models, compared. With a `seed`, their stochastic growth rate is simulated too.
 
-    def __init__(self, models: Mapping[str, Model], source: str, seed: int | None = None) -> None:
+    Summaries of other matrices are not combined with them, unless each model was `chosen` by name.
+    """
+
+    def __init__(
+        self,
+        models: Mapping[str, Model],
+        source: str,
+        seed: int | None = None,
+        chosen: bool = False,
+    ) -> None:
         self.each = {name: reports.as_dict(model) for name, model in models.items()}
         self.models, self.title = models, f"{len(models)} matrices in {source}"
         self.rates = {name: found["growth_rate"] for name, found in self.each.items()}
         self.mean: Model | None = None
         self.stochastic: dict[str, Any] | None = None
         self.undefined: dict[str, str] = {}
-        pooled = {*summaries(models)}
-        drawn = {name: model for name, model in models.items() if name not in pooled}
-        self.left_out = [name for name in models if name in pooled] * bool(drawn)
-        models = drawn if self.left_out else models
+        judged = verdicts(models)
+        self.left_out = [name for name, x in judged.items() if x.left_out and not chosen]
+        self.doubtful = [
+            name for name, x in judged.items() if not x.sure or (x.left_out and chosen)
+        ]
+        self.kept = [name for name, x in judged.items() if x.sure and not x.left_out]
+        models = self._without(self.left_out)
+        self.combined = [*models]
         try:
             source = f"The mean of {len(models)} matrices in {source}"
             self.mean = Model(environments.mean(models), source=source)
@@ -62,6 +77,20 @@ class Comparison:
                     "assumption": ASSUMPTION,
                 }
 
+    def _without(self, names: Iterable[str]) -> dict[str, Model]:
+        dropped = {*names}
+        return {name: model for name, model in self.models.items() if name not in dropped}
+
+    def _both_ways(self) -> dict[str, Any] | None:
+        """The mean's λ with the doubtful matrices, and without them."""
+        with suppress(ModelError):  # they may have other stages
+            if self.doubtful:
+                every = self._without({*self.left_out} - {*self.doubtful})
+                fewest = self._without(self.left_out + self.doubtful)
+                with_them, without = (growth_rate(environments.mean(x)) for x in (every, fewest))
+                return {"names": self.doubtful, "with": with_them, "without": without}
+        return None
+
     def as_dict(self) -> dict[str, Any]:
         return {
             "growth_rates": self.rates,
@@ -69,6 +98,8 @@ class Comparison:
             "mean": None if self.mean is None else reports.as_dict(self.mean),
             "stochastic": self.stochastic,
             "left_out": self.left_out,
+            "combined": self.combined,
+            "doubtful": self._both_ways(),
             "undefined": self.undefined,
         }
 
@@ -87,12 +118,20 @@ class Comparison:
         if self.left_out:
             parts.append(
                 "A matrix that seems to be a summary of others is left out when they are "
-                f"combined. If that is wrong, rename it. Left out: {'; '.join(self.left_out)}."
+                f"combined. Left out: {'; '.join(self.left_out)}."
             )
-        if kept := [x for x in self.models if POOLED.search(x) and x not in self.left_out]:
+        if self.kept:
             parts.append(
                 "A name can suggest a summary, when the other matrices do not seem to be its "
-                f"parts. Such a matrix is combined with the rest. Kept: {'; '.join(kept)}."
+                f"parts. Such a matrix is combined with the rest. Kept: {'; '.join(self.kept)}."
+            )
+        if doubt := self._both_ways():
+            them = "them" if self.doubtful[1:] else "it"
+            parts.append(
+                "Check whether each matrix named here is a real one, or a summary of others: "
+                f"{'; '.join(self.doubtful)}. The mean matrix has λ = {doubt['with']:.6g} with "
+                f"{them}, and λ = {doubt['without']:.6g} without {them}. To choose for yourself, "
+                f"give {option('matrix')} once for each matrix that should be combined."
             )
         sections = [reports.Section("Each matrix", parts, self._figures)]
         if self.mean is None:
@@ -107,7 +146,11 @@ class Comparison:
         parts = [
             "The results below are for the mean of the matrices, taken entry by entry. Its λ "
             "leaves out the effect of variation, so it is not the growth rate of a population "
-            "whose matrix changes from step to step."
+            "whose matrix changes from step to step.",
+            f"The mean is of all {len(self.models)} matrices."
+            if not self.left_out
+            else f"In the mean ({len(self.combined)} of {len(self.models)}): "
+            f"{'; '.join(self.combined)}.",
         ]
         parts += [matrix_table(self.mean.matrix, self.mean.stages)] if len(self.mean) <= 10 else []
         return [*sections, reports.Section("Their mean", parts)]

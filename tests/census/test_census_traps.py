@@ -7,7 +7,7 @@ from censuses import STEADY, SURVIVED, TAGGED, WIDE, given, long_form, per_pod
 import popteach as pt
 from popteach.census.guess import guess
 from popteach.commands.main import main
-from popteach.reports.summaries import summaries
+from popteach.reading.summaries import summaries
 
 RATE = pytest.approx(1.1754, abs=5e-5)  # of wide.csv
 SIZES = {"stage": "size", "fate": "next", "offspring": "young", "dead": "dead", "breaks": 2}

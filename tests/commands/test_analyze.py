@@ -160,6 +160,7 @@ def test_births_are_declared_for_one_matrix_or_for_all(analyze):
         (["--matrix", "1999"], "'2018', '2019', '2020'"),
         (["--matrix", "2018", "--stochastic"], "only one"),
         (["--stochastic", "--seed", "-1"], "--seed must be"),
+        (["--births", "1 to 2 = 0.1", "--births", "1 to 2 = 0.05"], "contradicts “1 to 2 = 0.1”"),
         (["--births", "1 to 1"], "holds no births"),
         (["--births", "2 to 1 = 1"], "In matrix '2019'"),
     ],

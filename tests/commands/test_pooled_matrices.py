@@ -2,10 +2,13 @@
 
 import json
 
+import numpy as np
 import published
 import pytest
 
+import popteach as pt
 from popteach.commands.main import main
+from popteach.reading.summaries import summaries
 
 YEARLY = ["hill,2019,0,2,0.4,0.6", "hill,2020,0,1,0.2,0.6"]
 YEARLY += ["bog,2019,0,3,0.4,0.5", "bog,2020,0,1,0.2,0.5"]
@@ -113,3 +116,142 @@ def test_a_span_whose_first_and_last_years_have_a_column_each(analyze):
     rows = [x.replace("2020", "2020,2021").replace("2019", "2019,2020") for x in YEARLY]
     found = analyze([*rows, "hill,2019,2021" + POOLED], "--json", labels="site,start,end")
     assert found["mean"]["growth_rate"] == pytest.approx(1.05)
+
+
+# Invented counts of fates and offspring, and the numbers in each stage that they came from.
+STAGES = ["seedling", "juvenile", "adult"]
+COUNTS = np.array(
+    [
+        [[0, 0, 97], [11, 35, 3], [1, 19, 31]],
+        [[0, 0, 61], [37, 13, 15], [7, 14, 52]],
+        [[0, 0, 170], [9, 30, 2], [5, 9, 49]],
+        [[0, 0, 33], [20, 41, 9], [2, 37, 17]],
+    ]
+)
+SIZES = np.array([[53, 71, 43], [89, 37, 97], [61, 59, 67], [47, 101, 39]])
+REAL = (COUNTS / SIZES[:, None]).round(3)
+LAYOUTS = ["rows", "cells", "list", "stacked", "blocks"]
+
+
+def pooled(*which):
+    return (COUNTS[[*which]].sum(axis=0) / SIZES[[*which]].sum(axis=0)).round(3)
+
+
+def rate(matrices):
+    return pytest.approx(max(abs(np.linalg.eigvals(np.mean(matrices, axis=0)))))
+
+
+@pytest.fixture
+def compare(tmp_path, capsys):
+    def run(named, *flags, layout="rows", labels="site,year"):
+        places = [(i, j) for i in range(3) for j in range(3)]
+        headings = {
+            "rows": ",".join(f"a{i + 1}{j + 1}" for i, j in places),
+            "cells": "matA",
+            "list": "from,to,value",
+            "stacked": ",".join(["stage", *STAGES]),
+        }
+        lines = [f"{labels},{headings[layout]}"] if layout in headings else []
+        for name, A in named.items():
+            rows = [",".join(map(str, row)) for row in A]
+            lines += {
+                "rows": [",".join([name, *rows])],
+                "cells": [f"{name},[{' '.join(rows).replace(',', ' ')}]"],
+                "list": [f"{name},{STAGES[j]},{STAGES[i]},{A[i][j]}" for i, j in places],
+                "stacked": [f"{name},{x},{row}" for x, row in zip(STAGES, rows, strict=True)],
+                "blocks": [name.replace(",", " "), *rows, ""],
+            }[layout]
+        (tmp_path / "m.csv").write_text("\n".join(lines), "utf-8")
+        assert main(["analyze", str(tmp_path / "m.csv"), *flags]) == 0
+        said = capsys.readouterr().out
+        return json.loads(said) if "--json" in flags else " ".join(said.split())
+
+    return run
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(
+    "times",
+    ["1 2 1-2", "1 2 1&2", "t1 t2 t1-t2", "98-99 99-00 98-00", "1 2 tous", "1 2 ", "2000 2001 "],
+)
+def test_periods_of_any_kind_in_any_layout(compare, times, layout):
+    names = [f"{site},{x}" for site in ("hill", "bog") for x in times.split(" ")]
+    matrices = [*REAL[:2], pooled(0, 1), *REAL[2:], pooled(2, 3)]
+    found = compare(dict(zip(names, matrices, strict=True)), "--json", layout=layout)
+    assert found["mean"]["growth_rate"] == rate(REAL) and len(found["combined"]) == 4
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("site", ["Region", "Todos", "hill; bog", "hill/bog", ""])
+def test_sites_that_are_pooled_under_any_name(compare, site, layout):
+    named = dict(zip(["hill,2000", "hill,2001", "bog,2000", "bog,2001"], REAL, strict=True))
+    named |= {f"{site},2000": pooled(0, 2), f"{site},2001": pooled(1, 3)}
+    assert compare(named, "--json", layout=layout)["mean"]["growth_rate"] == rate(REAL)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_start_and_end_years_are_not_taken_for_stages(compare, layout):
+    named = {f"hill,{2000 + k},{2001 + k}": REAL[k] for k in range(3)}
+    named["hill,2000,2003"] = pooled(0, 1, 2)
+    found = compare(named, "--json", layout=layout, labels="site,start,end")
+    assert found["mean"]["growth_rate"] == rate(REAL[:3]) and len(found["matrices"]) == 4
+
+
+@pytest.mark.parametrize("names", ["burnt grazed control Durchschnitt", "A1 A2 A3 A4"])
+def test_an_exact_mean_is_a_summary_whatever_it_is_called(compare, names):
+    matrices = [*REAL[:3], REAL[:3].mean(axis=0).round(3)]
+    found = compare(dict(zip(names.split(), matrices, strict=True)), "--json", labels="name")
+    assert found["left_out"] == names.split()[3:] and found["doubtful"] is None
+
+
+def test_a_column_of_yes_and_no_can_mark_the_pooled(compare):
+    named = {"2000,no": REAL[0], "2001,no": REAL[1], "2002,yes": REAL[2]}
+    found = compare(named, "--json", labels="year,pooled")
+    assert found["mean"]["growth_rate"] == rate(REAL[:2])
+
+
+@pytest.mark.parametrize("names", ["2000 2001 2002", "1 2 3", "poor normal good"])
+def test_matrices_that_rise_evenly_are_all_real(compare, names):
+    named = {x: REAL[0] * (0.8 + 0.1 * k) for k, x in enumerate(names.split())}
+    assert compare(named, "--json", labels="name")["left_out"] == []
+
+
+def test_no_real_year_is_left_out_by_coincidence():
+    random = np.random.default_rng(1)
+    names = [f"{site} {year}" for site in ("hill", "bog", "fen") for year in (2000, 2001, 2002)]
+    for _ in range(200):
+        spread = np.exp(random.normal(0, 0.16, (9, 1, 1)) + random.normal(0, 0.12, (9, 2, 2)))
+        matrices = map(pt.Model, (np.array([[0, 2], [0.3, 0.6]]) * spread).round(3))
+        assert summaries(dict(zip(names, matrices, strict=True))) == []
+
+
+def test_matrices_that_are_numbered_past_1900_are_not_years_and_their_summaries():
+    entries = np.random.default_rng(1).uniform(0.1, 0.5, (2000, 2, 2))
+    assert summaries({str(k + 1): pt.Model(A) for k, A in enumerate(entries)}) == []
+
+
+@pytest.mark.parametrize("name", ["both", "combined", "N+P"])
+def test_a_treatment_that_sounds_like_a_summary_is_kept_and_the_mean_given_both_ways(compare, name):
+    named = dict(zip(["control", "N", "P", name], REAL, strict=True))
+    found = compare(named, "--json", labels="treatment")
+    assert found["mean"]["growth_rate"] == rate(REAL)
+    assert found["doubtful"] == {"names": [name], "with": rate(REAL), "without": rate(REAL[:3])}
+    said = compare(named, labels="treatment")
+    assert f"λ = {found['doubtful']['without']:.6g} without it" in said
+    assert "The mean is of all 4 matrices." in said
+
+
+def test_the_results_name_what_is_in_the_mean_and_the_reader_can_choose(compare):
+    named = {"hill,2000": REAL[0], "hill,2001": REAL[1], "hill,all": pooled(0, 1)}
+    assert "In the mean (2 of 3): 2000; 2001." in compare(named)
+    found = compare(named, "--json", *(f"--matrix={x.partition(',')[2]}" for x in named))
+    assert found["mean"]["growth_rate"] == rate([*named.values()])
+    assert found["doubtful"]["without"] == rate(REAL[:2])
+
+
+def test_python_is_warned_of_a_summary():
+    with pytest.warns(UserWarning, match=r"del years\['hill pooled'\]"):
+        found = pt.read_matrices(
+            "\n".join(["site,year,a11,a12,a21,a22", *YEARLY, "hill,pooled" + POOLED])
+        )
+    assert len(found) == 5

@@ -11,12 +11,13 @@ from popteach.reading import not_matrices, stage_order
 from popteach.reading.cells import Grid, has_fractions, is_text, is_value, number, numbers
 from popteach.reading.grids import column_of, filled, flat, picked, refuse_too_large
 from popteach.reading.matrix_or_refusal import Found, NoMatrix, attempt, square
-from popteach.reading.matrix_titles import KEY, only_part
+from popteach.reading.matrix_titles import KEY, YEAR, only_part
 from popteach.reading.sheets_and_tables import Page, Table
 
 # Headings, less any "stage" or "class" in them. A matrix's column is "from", and its row "to".
 FATES = ("|t|t0|now|attimet|att", "next|fate|t1|tplus1|attimet1|att1|nextyear")
 ENDS = [
+    ("from", "to"),  # first, since there may be a start and an end year too
     (
         "from|source|origin|start|current|initial|von",
         "to|target|dest|destination|end|next|final|nach",
@@ -53,6 +54,8 @@ def read(page: Page) -> list[Found]:
     named = _bare(table.heading[start]) == "from"
     if not named and has_fractions(table.column(start) + table.column(to)):
         return []  # sizes, or a matrix whose stages are lettered as far as i and j
+    if all(map(YEAR.fullmatch, filled(table.column(start)) or [""])):
+        return []  # the years in which each step starts and ends
     table = _without_notes(table, start, to)
     groups, keys = _entries_by_matrix(table, start, to)
     # A stage that nobody left or entered in one year is still a stage, but species have their own.
