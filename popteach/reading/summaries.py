@@ -106,18 +106,18 @@ class Family:
         return np.array([A for x in parts if x != name and (A := self.matrices[x]).shape == shape])
 
     def by_name(self, name: str) -> Verdict | None:
-        words = self.words[name]
+        words = {*self.words[name]}
+        treatment = self.experiment and words and (JOINED.search(name) or words <= TREATMENTS)
         for parts, plain in (rule(name) for rule in (self.word, self.join, self.span, self.gap)):
             if not parts:
                 continue
-            fit = _fit(self.matrices[name], self.stack(name, sorted(parts)))
-            if fit.proves or (plain and "pooled" in words):
+            fit = _fit(self.matrices[name], stack := self.stack(name, sorted(parts)))
+            if (fit.proves and not (treatment and _rising(stack))) or (plain and "pooled" in words):
                 return Verdict(True, sure=True)
             if fit.between:  # as an average year is, between a wet one and a dry one
-                return Verdict(True, sure=plain and (fit.mean or "average" not in words))
+                return Verdict(True, sure=plain and not treatment)
             if plain:
-                treatment = self.experiment and (JOINED.search(name) or {*words} <= TREATMENTS)
-                return Verdict(not (treatment and words), sure=False)
+                return Verdict(not treatment, sure=False)
         return Verdict(False, sure=True) if name in self.marked else None
 
     def unnamed(self, known: set[str]) -> dict[str, Verdict]:
@@ -143,7 +143,7 @@ class Family:
         fit = _fit(self.matrices[name], stack := self.stack(name, group))
         if fit.chance > UNLIKELY:
             return None
-        if (np.diff(stack[stack.sum(axis=(1, 2)).argsort()], axis=0) >= 0).all():
+        if _rising(stack):
             return Verdict(False, sure=False) if fit.mean else None
         if fit.proves:
             return Verdict(True, sure=fit.mean and len(stack) > 2 and fit.chance < NO_ACCIDENT)
@@ -230,8 +230,8 @@ def _fit(A: Array, stack: Array) -> Fit:
     low, high, centre = stack.min(axis=0), stack.max(axis=0), stack.mean(axis=0)
     if not ((0.98 * low - 0.005 <= A) & (1.02 * high + 0.005 >= A)).all():  # allowing for rounding
         return Fit()
-    error = (_last_digit(A[None]) + _last_digit(stack)) / 2
-    close = np.minimum(1, error / np.maximum(stack.std(axis=0), 1e-300))
+    error = (_last_digit(A[None]) + _last_digit(stack)) / 2 + 1e-12 * high
+    close = 1 / np.maximum((stack / error).std(axis=0), 1)
     if (abs(A - centre) <= error).all():
         return Fit(True, mean=True, chance=float(close.prod()))
     chance = ((len(stack) - 1) / (len(stack) + 1)) ** np.count_nonzero(close < 1)
@@ -247,9 +247,14 @@ def _fit(A: Array, stack: Array) -> Fit:
     return Fit(True, blend=spare < 1, chance=chance * spare)
 
 
+def _rising(stack: Array) -> bool:
+    """Whether they can be put in an order in which no entry ever falls, as from poor to good."""
+    return bool((np.diff(stack[stack.sum(axis=(1, 2)).argsort()], axis=0) >= 0).all())
+
+
 def _last_digit(stack: Array) -> Array:
     """For each entry, the value of the last decimal place that any of these matrices uses."""
     unit = np.full(stack.shape[1:], 1e-9)
     for places in range(8, 1, -1):
-        unit[(abs(stack - stack.round(places)) < 1e-12).all(axis=0)] = 10.0**-places
+        unit[(abs(stack % 1 - (stack % 1).round(places)) < 1e-11).all(axis=0)] = 10.0**-places
     return unit

@@ -255,3 +255,9 @@ def test_python_is_warned_of_a_summary():
             "\n".join(["site,year,a11,a12,a21,a22", *YEARLY, "hill,pooled" + POOLED])
         )
     assert len(found) == 5
+
+
+def test_an_average_year_between_a_wet_and_a_dry_one_is_in_doubt(compare):
+    named = {"dry": REAL[0] * 0.7, "average": REAL[0] * 0.9, "wet": REAL[0]}
+    doubt = compare(named, "--json", labels="name")["doubtful"]
+    assert doubt["names"] == ["average"] and doubt["with"] == rate([*named.values()])
