@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import popteach.exercises.questions.species as species
 from popteach.exercises.questions.shared import matrix_analysis
-from popteach.exercises.questions.shared.plans import planned
+from popteach.exercises.questions.shared.plans import RISE, planned
 
 import popteach as pt
-from popteach.maths.model import largest_entries
 from popteach.maths.support.steps import growth_in_words
+from popteach.maths.support.validation import Array
 
 TIED = 0.995  # values that are as close as this count as equal
 
@@ -32,34 +32,42 @@ def figures(rates: dict[str, Any]) -> dict[str, str]:
     w, v = pt.stable_distribution(A), pt.reproductive_value(A, "first")
     shares = matrix_analysis.by_process(A, S / rate)
     plans = [pt.growth_rate(B) for B in planned(A)]
-
-    def largest(table: Any) -> str:
-        places = largest_entries(table, A, A.size)
-        tied = [A.transition(*at) for at in places if table[at] >= TIED * table[places[0]]]
-        return f"{' or '.join(map(_text, tied))} ({table[places[0]]:.3g})"
-
-    def leading(values: Any) -> str:
-        return f"{_text(A.stages[values.argmax()])} ({values.max():.3g})"
-
-    fewest = matrix_analysis.fewest_steps(A).expected
+    births, survival = (f"{x:.4f}" for x in plans)
     better = "more births" if plans[0] > plans[1] else "better survival"
+    stages = np.array([*map(_text, A.stages)])
+    arrows = np.array([_arrow(A, i, j) for i, j in np.argwhere(A.matrix)])
+    limited = stages[RISE * A.U.sum(axis=0) > 1]
     return {
         "the species": _text(A.source),
         "the step": str(A.step),
         "λ in words": growth_in_words(rate, A.step).replace(":", ", so the population", 1),
-        "the commonest stage": leading(w),
-        "the most valuable stage": leading(v),
-        "the highest sensitivity": largest(S),
-        "the highest elasticity": largest(E),
+        "the commonest stage": _largest(stages, w),
+        "the most valuable stage": _largest(stages, v),
+        "the highest sensitivity": _largest(arrows, S[A.matrix > 0]),
+        "the highest elasticity": _largest(arrows, E[A.matrix > 0]),
         "the sums by process": "fertility {:.3f}, stasis {:.3f} and growth {:.3f}".format(*shares),
-        "λ with more births": f"{plans[0]:.4f}",
-        "λ with better survival": f"{plans[1]:.4f}",
-        "the better plan": "either plan" if abs(plans[0] - plans[1]) < 1e-4 else better,
-        "how many plans": ("neither plan", "that plan only", "both plans")[
+        "λ with more births": births,
+        "λ with better survival": survival,
+        "the better plan": "either plan" if births == survival else better,
+        "how many plans": ("neither plan", f"{better} only", "both plans")[
             np.count_nonzero(np.array(plans) >= 1)
         ],
-        "the fewest steps": f"{fewest} step{'s' * (fewest > 1)}",
+        "the stages at the limit": " and ".join(limited) or "no stage",
     }
+
+
+def _largest(names: Any, values: Array) -> str:
+    """All that tie for first place are named, since a student may give any of them."""
+    tied = np.flatnonzero(values >= TIED * values.max())
+    form = ",.0f" if values.max() >= 100 else ".3g"
+    return " or ".join(f"{names[k]} ({values[k]:{form}})" for k in tied)
+
+
+def _arrow(A: pt.Model, i: int, j: int) -> str:
+    """Entry [i, j] in words, which say whether it is survival or births."""
+    kind = " and ".join(x for x, part in (("survival", A.U), ("births", A.F)) if part[i, j])
+    start, end = _text(A.stages[j]), _text(A.stages[i])
+    return f"{kind} within {start}" if i == j else f"{kind} from {start} to {end}"
 
 
 def _text(name: str) -> str:

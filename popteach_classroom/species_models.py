@@ -61,15 +61,19 @@ def read(
             "or name each one that you want with --matrix."
         )
 
+    # A matrix with no title is called by its place or its year, which is no name for a species.
+    titles = {name: f"{path.stem} {name}" if name.isdigit() else name for name in found}
+    titles = {"1": path.stem} if [*found] == ["1"] else titles
+    openings = {f"{x}:": name for name in found for x in (name, titles[name])}
+
     def meant_for(name: str, texts: Sequence[str]) -> list[str]:
-        own = [x.removeprefix(f"{name}:") for x in texts if x.startswith(f"{name}:")]
-        return own or [x for x in texts if not x.startswith(tuple(f"{y}:" for y in found))]
+        mine = [start for start in openings if openings[start] == name]
+        own = [x.removeprefix(start) for x in texts for start in mine if x.startswith(start)]
+        return own or [x for x in texts if not x.startswith(tuple(openings))]
 
     chosen, refusals = [], []
     for name, A in found.items():
-        # A matrix with no title is called by its place or its year, which is no name for a species.
-        title = f"{path.stem} {name}" if name.isdigit() else name
-        title = path.stem if [*found] == ["1"] else title
+        title = titles[name]
         try:
             chosen.append(_chosen(title, A, meant_for(name, steps), meant_for(name, births)))
         except (pt.ModelError, ClassroomError) as error:

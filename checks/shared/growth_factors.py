@@ -46,7 +46,8 @@ class Factor(Examined):
         rounded = matching.rounded_from(values, right)
         if self._fair(values, right).all():
             return RIGHT if rounded else self._mistake_within_reach(values) or RIGHT
-        return FEW_DIGITS if rounded and (values != 1).any() else super()._judge(given)
+        shortened = matching.cut(values, right) & ~np.isclose(values, 1, 1e-12, 0)
+        return FEW_DIGITS if rounded and shortened.any() else super()._judge(given)
 
     def _wrong_entries(self, values: Array, expected: Array) -> Verdict:
         """So many pairs of slips give a number near 1 that one of them would fit by chance."""
@@ -94,13 +95,14 @@ def slips_in_a_year(rate: Any, step: str | None) -> list[Mistake]:
 
 def _compounded(rate: float, steps: float, hint: str, *mistakes: Mistake) -> Factor:
     def examine(given: Array) -> Verdict | None:
-        results = (np.power(round(rate, places), steps) for places in range(1, 6))
+        results = (np.power(round(rate, places), steps) for places in range(1, 5))
         return ROUNDED_FIRST if any(matching.same(given, x, 1e-9, 5) for x in results) else None
 
     # With slow growth, adding comes too near the answer to be kept as a fallback.
     added, change = slips_in_a_power(rate, steps)
+    typed = np.power(round(rate, 5), steps)  # students are told that five places are enough for λ
     return with_fallbacks(
-        Factor(rate**steps, hint, [added], examine=examine),
+        Factor(rate**steps, hint, [added], others=[typed], examine=examine),
         change,
         Mistake(
             "no growth",

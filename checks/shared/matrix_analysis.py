@@ -589,6 +589,11 @@ def survival(A: pt.Model) -> Answer:
         ),
         Mistake.when("births as survival", "births are counted as survival.", A.sum(axis=0)),
         Mistake.when("stasis only", "only those that stay in their stage count.", np.diag(A.U)),
+        Mistake.when(
+            "stasis left out",
+            "those that survive and stay in their stage are left out.",
+            *(x.sum(axis=0) for x in (A.U - np.diag(np.diag(A.U)), np.tril(A.U, -1))),
+        ),
         Mistake("died for survived", "These are the probabilities of dying.", 1 - A.U.sum(axis=0)),
         Mistake.when(
             "retrogression left out",
@@ -648,6 +653,12 @@ def elasticity_by_process(A: pt.Model) -> Answer:
         Answer(right, hint, labels=["fertility", "stasis", "growth"], tolerance=5e-3, zero=1e-4),
         *slips_by_process(A),
         Mistake.when("division by λ left out", "the sums are not divided by λ.", right * rate),
+        Mistake.when(
+            "entry used twice",
+            "`F` and `U` are multiplied by the elasticities, which include the entries already. "
+            "Multiply them by the sensitivities, and divide by λ.",
+            by_process(A, pt.elasticity(A)),
+        ),
         Mistake.when(
             "retrogression misplaced",
             "survivors that move back to an earlier stage are left out, or are counted as "

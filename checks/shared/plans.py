@@ -17,8 +17,10 @@ from .matrix_analysis import yearly_for_step
 RISE = 1.1  # the factor by which births or survival rise
 
 
-def slips_in_plans(A: ArrayLike, matrices: Sequence[Array]) -> list[Mistake]:
-    """For λ of each of several changed copies of a matrix."""
+def slips_in_plans(
+    A: ArrayLike, matrices: Sequence[Array], *others: Sequence[Array]
+) -> list[Mistake]:
+    """For λ of each of several changed copies of a matrix. A prediction may be for `others`."""
     M, rate, rates = np.asarray(A), pt.growth_rate(A), np.array([*map(pt.growth_rate, matrices)])
     return [
         Mistake(
@@ -34,8 +36,12 @@ def slips_in_plans(A: ArrayLike, matrices: Sequence[Array]) -> list[Mistake]:
         ),
         Mistake(
             "predicted for exact",
-            "These are the tangent's predictions. The changes are large, so build each matrix.",
-            lambda: [rate + (pt.sensitivity(M) * (B - M)).sum() for B in matrices],
+            "These are predictions from sensitivities or elasticities, which are accurate only "
+            "for small changes. Build each changed matrix, and find its λ.",
+            each=lambda: [
+                [rate + (pt.sensitivity(M) * (B - M)).sum() for B in changed]
+                for changed in (matrices, *others)
+            ],
         ),
     ]
 
@@ -58,7 +64,9 @@ def births_or_survival(A: pt.Model) -> Answer:
         """A mistake that gives these matrices for plan 1, or for plan 2, or for both."""
         ways = product([born, *first], [safer, *second])
         pairs = [pair for pair in ways if np.isfinite(pair).all()]
-        return Mistake.when(name, cause, each=lambda: [[*map(pt.growth_rate, x)] for x in pairs])
+        # Not `Mistake.when`, which passes over whole numbers: half a model can give 0 and 1.
+        message = f"This is what you get if {cause}"
+        return Mistake(name, message, each=lambda: [[*map(pt.growth_rate, x)] for x in pairs])
 
     hint = (
         "Plan 1 changes only `F`, and plan 2 changes only `U`. In plan 2, print the sum of each "
@@ -66,9 +74,6 @@ def births_or_survival(A: pt.Model) -> Answer:
     )
     return with_fallbacks(
         Factor(rates, hint, labels=["more births", "better survival"], tolerance=1e-4),
-        *slips_in_plans(A, [born, safer]),
-        yearly_for_step(rates, A.step),
-        slip("one plan unchanged", "one of the plans leaves the matrix as it was.", [M], [M]),
         slip(
             "survival above 1",
             "plan 2 lets a stage's survival rise above 1. Divide any column of the new `U` that "
@@ -76,6 +81,9 @@ def births_or_survival(A: pt.Model) -> Answer:
             [],
             [raised + F, np.minimum(raised, 1) + F],
         ),
+        *slips_in_plans(A, [born, safer], [born, raised + F]),
+        yearly_for_step(rates, A.step),
+        slip("one plan unchanged", "one of the plans leaves the matrix as it was.", [M], [M]),
         slip(
             "both parts raised",
             "one plan raises both births and survival. Perhaps all of `A` is multiplied, or plan "
@@ -104,8 +112,15 @@ def births_or_survival(A: pt.Model) -> Answer:
         slip(
             "added for multiplied",
             f"{RISE - 1:g} is added to the entries. Multiply them by {RISE:g}.",
-            [M + (RISE - 1) * (F > 0)],
-            [added + F, _capped(added) + F],
+            [M + (RISE - 1) * (F > 0), M + (RISE - 1)],
+            [added + F, _capped(added) + F, M + (RISE - 1), _capped(U + (RISE - 1)) + F],
+        ),
+        slip(
+            "part counted twice",
+            "the changed part is added to `A`, which has that part already. Add the new `F` to "
+            "`U`, and the new `U` to `F`.",
+            [M + RISE * F],
+            [M + raised, M + _capped(raised)],
         ),
         slip(
             "top row for births",

@@ -156,6 +156,13 @@ def test_more_entries_are_taken_for_births_only_if_survival_is_impossible(
     assert one.rates["births"] == births and said in one.assumed[-1]
 
 
+@pytest.mark.parametrize(("count", "name"), [(1, "herb"), (2, "herb 1"), (2, "1")])
+def test_a_matrix_with_no_title_answers_to_the_name_that_the_preview_shows(tmp_path, count, name):
+    (file := tmp_path / "herb.csv").write_text("0,2\n0.5,0.5\n\n0,3\n0.5,0.5\n"[: 13 * count])
+    steps = [one.rates["step"] for one in species_models.read(file, [f"{name}: 5 years"])]
+    assert steps == ["5 years", "1 year"][:count]
+
+
 def test_a_seed_bank_that_is_counted_as_births_is_pointed_out(run):
     note = "(0.3) is counted as births"
     assert note in run(HERB, "--preview", "--births", "Seeds, 3 to 2=0.4")[1]

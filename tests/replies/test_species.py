@@ -179,6 +179,8 @@ def solved(tree):
         (True, "survival", "1 - U.sum(0)", "died for survived"),
         (False, "survival", "np.tril(U).sum(0)", "retrogression left out"),
         (False, "survival", "A[1:].sum(0)", "top row for births"),
+        (True, "survival", "np.tril(U, -1).sum(0)", "stasis left out"),
+        (False, "survival", "U.sum(0) - np.diag(U)", "stasis left out"),
         (True, "lam", "lam**0.2", "yearly for per step"),
         (True, "lam", "L(U)", "births left out"),
         (True, "ten_steps", "1 + 10 * (lam - 1)", "added for multiplied"),
@@ -202,6 +204,21 @@ def solved(tree):
             "[E[F > 0].sum(), E[F == 0].sum() - growth, growth]",
             "births by place",
         ),
+        (
+            True,
+            "by_process",
+            "[(F * E).sum(), np.triu(U * E).sum(), np.tril(U * E, -1).sum()]",
+            "entry used twice",
+        ),
+        (
+            True,
+            "plans",
+            "lam * (1 + 0.1 * np.array([fertility, 1 - fertility]))",
+            "predicted for exact",
+        ),
+        (True, "plans", "[L(A + 1.1 * F), L(A + cap(1.1 * U))]", "part counted twice"),
+        (True, "plans", "[L(A + 0.1), L(cap(U + 0.1) + F)]", "added for multiplied"),
+        (True, "plans", "[L(1.1 * F), L(cap(1.1 * U))]", "other part left out"),  # 0 and 1
         (True, "plans", "[plans[0], L(1.1 * U + F)]", "survival above 1"),
         (True, "plans", "[plans[0], L(1.1 * A)]", "both parts raised"),
         (True, "plans", "[plans[0], L(U / U.sum(0) + F)]", "wrong sums limited"),
@@ -233,6 +250,47 @@ def test_on_each_a_factor_is_judged_by_its_distance_from_1_and_rounding_is_not_a
                     assert steady or verdict.mistake in ("", "rounded too far"), record["id"]
             if np.abs(right - 1).min() > 2e-4:
                 assert not found["check"].verdict(name, 1 + 0.9 * (right - 1)).right, record["id"]
+
+
+def two_stages(survival, births):
+    parts = {"survival": survival, "births": births}
+    return {"species": "Illustrative", "step": "1 year", "stages": ["Young", "Old"]} | parts
+
+
+def test_five_decimal_places_of_lambda_are_enough_for_its_powers():
+    rates = two_stages([[0, 0], [0.5, 0.5]], [[0, 1.00022], [0, 0]])
+    rate, check = (0.5 + (0.25 + 2 * 1.00022) ** 0.5) / 2, Checker("species", rates)
+    assert round(rate, 5) == 1.00007 and check.verdict("ten_steps", 1.00007**10).right
+    assert check.verdict("ten_steps", 1.0001**10).mistake == "rounded λ"
+
+
+def test_a_plan_that_gives_exactly_1_is_not_taken_for_rounding():
+    check = Checker("species", two_stages([[0, 0], [0.95, 0.5]], [[0, 0.55], [0, 0]]))
+    born = (0.5 + (0.25 + 4 * 0.95 * 0.605) ** 0.5) / 2
+    # Limiting the columns after the births are added makes each add up to 1, and so λ is 1.
+    assert check.verdict("plans", [born, 1.0]).mistake == "wrong sums limited"
+
+
+def test_a_rubric_names_every_stage_that_ties_for_first_place():
+    # The two adult stages have the same fates and the same births, and so the same value.
+    rates = HERB | {
+        "survival": [[0, 0, 0], [0.0002, 0, 0], [0, 0.5, 0.5]],
+        "births": [[0, 2500, 2500], [0, 0, 0], [0, 0, 0]],
+    }
+    found = own_rubrics.figures(rates)  # λ = 1, and each adult is worth 1 / 0.0002
+    assert found["the most valuable stage"] == "`Rosettes` (5,000) or `Flowering` (5,000)"
+    assert found["the highest sensitivity"] == "survival from `Seeds` to `Rosettes` (1,667)"
+    assert "births from `Rosettes` to `Seeds`" not in found["the highest elasticity"]
+    assert found["the stages at the limit"] == "no stage"
+
+
+def test_a_rubric_says_which_survival_is_limited_and_which_plan_ends_a_decline():
+    found = own_rubrics.figures(two_stages([[0, 0], [0.1, 0.95]], [[0, 0.3], [0, 0]]))
+    assert found["the stages at the limit"] == "`Old`"
+    assert found["how many plans"] == "better survival only"
+    assert found["the highest elasticity"].startswith("survival within `Old`")
+    found = own_rubrics.figures(two_stages([[0, 0.1], [0, 0.4]], [[3, 0], [9, 0]]))
+    assert found["the highest elasticity"].startswith("births within `Young`")
 
 
 def test_rounding_is_not_blamed_on_a_mistake_that_rounds_to_the_same_digits():
