@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from accessible import violations
 from in_page.census_lists import answer
 from playwright.sync_api import expect
 from reader import PATIENCE, Reader
@@ -173,11 +173,7 @@ def test_on_a_phone_the_lists_write_the_call_but_never_over_typed_code(page, tmp
     page.get_by_role("button", name="Move up: adult").press("Enter")
     expect(cell).to_contain_text('stages=["tiny", "adult", "small"]', timeout=30_000)
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    for theme in ("light", "dark"):
-        page.evaluate(f"document.documentElement.dataset.theme = '{theme}'")
-        page.evaluate("Promise.allSettled(document.getAnimations().map(a => a.finished))")
-        found = Axe().run(page, context=".live-bar:has(.census-lists)", options={"preload": False})
-        assert [(theme, x["id"]) for x in found.response["violations"]] == []
+    assert violations(page, ".live-bar:has(.census-lists)") == []
     call = reader.text(cell)
     assert call in [x["source"] for x in reader.download(tmp_path / "mine.ipynb")["cells"]]
 

@@ -9,7 +9,7 @@ import concepts
 import nbformat
 import pdf
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from accessible import violations
 from nbformat.v4 import new_markdown_cell
 from playwright.sync_api import expect
 from puzzles import puzzles
@@ -158,11 +158,7 @@ def test_arranged_lines_run_under_the_real_check_and_typed_work_comes_back(page)
     reader.press(name, "Run these lines")
     assert reader.wait(name)[0].startswith("Right.") and reader.text(name) == puzzle.source()
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    for theme in ("light", "dark"):
-        page.evaluate(f"document.documentElement.dataset.theme = '{theme}'")
-        page.evaluate("Promise.allSettled(document.getAnimations().map(a => a.finished))")
-        found = Axe().run(page, context=".arranging, .concept-cover", options={"preload": False})
-        assert [(theme, x["id"]) for x in found.response["violations"]] == []
+    assert violations(page, ".arranging, .concept-cover") == []
 
     page.reload()
     reader.type(name, "# my second try")

@@ -7,15 +7,13 @@ import numpy as np
 import pdf
 import pytest
 import yaml
-from axe_playwright_python.sync_playwright import Axe
+from accessible import violations
 from playwright.sync_api import expect
 from popteach_site import binder_link
 
 ROOT = Path(__file__).parents[2]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
-# Preloading makes axe itself ask for the theme's @import at the wrong address, and log an error.
-AXE = {"preload": False, "resultTypes": ["violations"]}
 PHONE = {"width": 375, "height": 700}
 SMALLEST = 10  # pixels
 
@@ -195,12 +193,7 @@ def test_an_exercises_heading_is_lighter_than_its_sections(name, width, page):
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_accessible(name, page):
     open_on_a_phone(page, name)
-    for theme in ("light", "dark"):
-        page.evaluate(f"document.documentElement.dataset.theme = '{theme}'")
-        page.evaluate("Promise.allSettled(document.getAnimations().map(a => a.finished))")
-        found = Axe().run(page, context="article", options=AXE).response["violations"]
-        grave = [v for v in found if v["impact"] in ("serious", "critical")]
-        assert [(theme, v["id"], v["nodes"][0]["html"][:150]) for v in grave] == []
+    assert [x for x in violations(page, "article") if x[0] in ("serious", "critical")] == []
 
 
 @pytest.mark.parametrize("name", PAGES)
