@@ -1,7 +1,9 @@
 """The site inside a frame, as Canvas and Moodle show a link. None of this needs Python to start."""
 
+import json
 import re
 from html import escape
+from pathlib import Path
 
 import browsing
 import pytest
@@ -15,6 +17,7 @@ CHAPTER = "notebooks/04-sensitivity.html"
 CLASS_LINK = "notebooks/p1-loggerhead.html?link=1&class=abc&seed=a+b&same=1"
 WARNING = "Your work may be lost here"
 CLAIM = "Your work is kept"
+STORED = Path(__file__).parents[1] / "stored"
 
 
 @pytest.fixture(scope="module")
@@ -108,6 +111,20 @@ def test_the_button_copies_the_work_once_and_replaces_nothing(framed, tabs):
     assert again.text("drops") == "drops = 'improved'"
     expect(again.page.locator(".live-left-over pre")).to_have_text(["s_32 = 'frame'"])
     expect(again.page.locator(".live-carried")).to_have_count(0)
+
+
+def test_work_that_was_carried_in_format_1_is_not_brought_again(framed, tabs):
+    stored = json.loads((STORED / "browser-1-carried.json").read_text("utf-8"))
+    restore = "kept => Object.entries(kept).forEach(x => localStorage.setItem(...x))"
+    Reader(tabs.new_page(), "sensitivity").page.evaluate(restore, stored["tab"])
+    frame = framed(CHAPTER)
+    frame.evaluate(restore, stored["frame"])
+    type_in(frame, "predicted", "predicted = 'new'")
+    tab = open_tab(frame)
+    expect(tab.page.locator(".live-carried")).to_contain_text("the 1 answer that")
+    texts = [tab.text(x) for x in ("drops", "s_32", "predicted")]
+    assert texts == ["drops = 'improved'", "s_32 = 'tab'", "predicted = 'new'"]
+    expect(tab.page.locator(".live-left-over pre")).to_have_text(["s_32 = 'frame'"])
 
 
 def test_a_class_link_opens_whole_with_the_students_work(framed, address):
