@@ -18,8 +18,9 @@ UNUSED = re.compile(
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    for name in ("copy", "saving", "page"):
+    for name in ("copy", "fetching", "saving", "page"):
         app.add_js_file(f"offline/{name}.js", defer="defer")
+    app.add_css_file("offline/news.css")
     app.connect("build-finished", finish, priority=900)  # after all that adds a file to the site
     return {"parallel_read_safe": True}
 

@@ -107,6 +107,7 @@ def test_a_lost_connection_costs_only_the_answer_that_needs_a_download(browser, 
     context.set_offline(True)
     assert reader.run("s_32", f"ax = plots.stage_bars(v, birds.stages)\n{right['s_32']}") == []
     expect(reader.cell("s_32")).to_contain_text("could not be fetched")
+    expect(reader.cell("s_32")).to_contain_text("This code needs a download")
     assert reader.run("predicted", "predicted = 7")[0].startswith("Not yet.")
     assert reader.run("predicted", right["predicted"]) == ["Right."]
     # An answer that rests on the code that was left out is not called wrong.

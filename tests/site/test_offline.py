@@ -11,6 +11,7 @@ from urllib.parse import urljoin, urlsplit
 
 import offline_copy
 import pytest
+from accessible import violations
 from lecturer import Lecturer
 from playwright.sync_api import expect
 from reader import PATIENCE, Reader, solutions
@@ -19,6 +20,7 @@ from book import Quiet
 
 WELCOME, CHAPTER = "book/welcome.html", "notebooks/04-sensitivity.html"
 SCRIPT, GLOSSARY = "_static/drawer.js", "book/glossary.html"
+NEWS = "#edition-news"
 
 
 class Handler(Quiet):
@@ -191,6 +193,22 @@ def test_without_saving_an_opened_page_reloads_and_another_explains(tab, host):
     expect(tab.locator("article h1")).to_contain_text("5. Elasticity", timeout=PATIENCE)
 
 
+def test_without_saving_an_opened_page_does_not_wait_for_a_hanging_host(tab, host, second_edition):
+    tab.goto(WELCOME)
+    until(tab, "navigator.serviceWorker.controller")
+    tab.goto(CHAPTER)
+    tab.evaluate("MathJax.startup.promise.then(() => document.fonts.ready)")  # the last to load
+    host.sites["course"] = second_edition
+    host.answering.clear()
+    host.asked.clear()
+    tab.reload()
+    assert edition_of(tab) == (1, 1) and SCRIPT not in host.asked
+    expect(Reader(tab).cell("drops").get_by_role("textbox")).to_be_visible()
+    host.answering.set()
+    tab.reload()
+    assert tab.title().startswith("Second")
+
+
 def test_a_reader_who_has_not_saved_gets_no_stale_page(tab, host, second_edition):
     host.caching = "max-age=600"  # as on GitHub Pages
     tab.goto(GLOSSARY)
@@ -218,6 +236,7 @@ def test_a_new_edition_arrives_whole_or_not_at_all(tab, host, site, second_editi
 
     host.faults.clear()
     tab.reload()
+    expect(tab.locator(NEWS)).to_contain_text("this is the new edition", timeout=PATIENCE)
     wanted = json.loads((second_edition / "edition.json").read_text())["id"]
     until(tab, f"(await OfflineCopy.read('saved')).id === {wanted!r}")
     twice = {name for name in files_of(site) if host.asked.count(name) > 1}
@@ -238,6 +257,71 @@ def test_a_new_edition_arrives_whole_or_not_at_all(tab, host, site, second_editi
     tab.reload()
     copies = f"(await caches.open(OfflineCopy.name)).keys('../{SCRIPT}', {{ignoreSearch: true}})"
     until(tab, f"(await {copies}).length === 1")
+
+
+def test_a_page_that_is_not_in_use_changes_to_the_new_edition_and_says_so_once(
+    tab, host, second_edition
+):
+    tab.goto(WELCOME)
+    save(tab)
+    Reader(tab, "sensitivity").type("drops", "drops = 'mine'")
+    expect(tab.locator(NEWS)).to_be_empty()
+    tab.goto("about:blank")
+    host.sites["course"] = second_edition
+    tab.set_viewport_size({"width": 375, "height": 700})
+    tab.goto(CHAPTER)
+    expect(tab.locator(NEWS)).to_contain_text("this is the new edition", timeout=PATIENCE)
+    assert edition_of(tab) == (2, 2) and Reader(tab).text("drops") == "drops = 'mine'"
+    expect(tab.locator(NEWS)).to_be_in_viewport(ratio=1)
+    assert violations(tab, NEWS) == []
+    button(tab, "Close").click()
+    expect(tab.locator(NEWS)).to_be_hidden()
+    with tab.expect_request(re.compile("edition.json")):  # which comes after any notice
+        tab.goto(GLOSSARY)
+    expect(tab.locator(NEWS)).to_be_empty()
+
+
+def test_a_reader_at_work_is_told_of_a_new_edition_and_is_not_interrupted(
+    tab, host, second_edition
+):
+    tab.goto(WELCOME)
+    save(tab)
+    host.sites["course"] = second_edition
+    host.answering.clear()  # the Wi-Fi hangs
+    reader = Reader(tab, "sensitivity")
+    assert reader.run("drops", solutions("sensitivity")["drops"]) == ["Right."]
+    reader.type("s_32", "s_32 = 'half")
+    host.answering.set()
+    tab.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+    expect(tab.locator(NEWS)).to_contain_text("The next page that you open", timeout=PATIENCE)
+    tab.keyboard.type(" typed")
+    assert edition_of(tab) == (1, 1)
+    button(tab, "Reload this page").click()
+    expect(tab.locator(NEWS)).to_contain_text("this is the new edition", timeout=PATIENCE)
+    assert edition_of(tab) == (2, 2) and reader.text("s_32") == "s_32 = 'half typed"
+    assert reader.verdicts("drops") == ["Right."]
+
+
+def test_python_is_kept_once_and_a_copy_that_has_gone_is_not_called_saved(tab, host):
+    count = "(await (await caches.open('popteach-python')).keys()).length"
+    tab.goto(CHAPTER)
+    paths = "PythonFiles.pathsOf(['python', 'numpy', 'course'])"
+    kept = tab.evaluate(f"Promise.all({paths}.map(PythonFiles.get)).then((x) => x.length)")
+    until(tab, f"{count} === {kept}")
+    tab.goto(WELCOME)
+    save(tab)
+    assert tab.evaluate(f"async () => {count}") == 0
+    host.stop()
+    other = Reader(tab.context.new_page(), "sensitivity")
+    assert other.run("drops", solutions("sensitivity")["drops"]) == ["Right."]
+    assert tab.evaluate(f"async () => {count}") == 0
+
+    other.page.goto(WELCOME)
+    button(other.page, "Remove the copy").click()
+    expect(button(other.page, "Save for offline use")).to_be_visible()
+    tab.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+    expect(button(tab, "Save for offline use")).to_be_enabled()
+    host.start()
 
 
 def test_a_save_that_stops_says_why_and_carries_on(tab, host, site):

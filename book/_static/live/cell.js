@@ -210,7 +210,8 @@ class Cell {
     else if (!this.output.childNodes.length) this.say("It ran, and has nothing to show.");
   }
 
-  explain({ kind, why }, busyWith) {
+  // `extra` means that Python is running, and that only a further package could not be had.
+  explain({ kind, why, extra }, busyWith) {
     const elsewhere = busyWith && busyWith !== this;
     const where = elsewhere ? ` It was running earlier code: ${busyWith.title}.` : "";
     if (kind === "stopped") this.say(`Stopped.${where} Your text is still here.`);
@@ -219,7 +220,9 @@ class Cell {
       this.say(`Python gave out, as it does when memory runs out or a function calls itself ` +
         `without end.${where} Your text is still here, and Run starts Python again.`);
     } else {
-      this.say(`Python could not be loaded: ${why}. Check your connection. If the site has been ` +
+      const what = extra ? `This code needs a download, which failed (${why}). Answers that do not need it still run.`
+        : `Python could not be loaded: ${why}.`;
+      this.say(`${what} Check your connection. If the site has been ` +
         `updated, reload the page. ${Store.lasts() ? "Your text is kept." : "Download your notebook first."} `,
         button("Try again", () => this.run()));
     }

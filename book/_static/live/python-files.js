@@ -3,13 +3,13 @@
 const PythonFiles = (() => {
   const HERE = document.currentScript.src;
   const SITE = LIVE_DATA.python;
-  const CACHE = "popteach-python"; // shared by every copy of the course on this origin
+  const CACHE = OfflineCopy.python;
   const PATIENCE = 90000; // ms without a byte, after which a download is taken to have hung
   const files = new Map(), arrived = new Map(), watchers = new Set();
   const damaged = new Set(); // the browser's own cache may hold these wrongly, so it is passed over
 
   const addressOf = (path) => new URL(path, HERE).href;
-  const nameOf = (path) => path.split("/").pop().split("?")[0];
+  const { nameOf, soundBytes } = Fetching;
 
   function note(path, size) {
     arrived.set(path, size);
@@ -25,14 +25,6 @@ const PythonFiles = (() => {
     }
   }
 
-  // Plain http has no digests, but it has no Cache API either.
-  async function isSound(path, bytes) {
-    if (bytes.byteLength !== SITE.sizes[path]) return false;
-    if (!crypto.subtle) return true;
-    const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes), 0, 5);
-    return path.includes([...digest].map((byte) => byte.toString(16).padStart(2, "0")).join(""));
-  }
-
   // This looks in every cache, so it also finds a course that was saved for offline use.
   const findKept = (path) => ifAllowed(() => caches.match(addressOf(path)));
 
@@ -45,38 +37,20 @@ const PythonFiles = (() => {
     await cache.put(addressOf(path), new Response(bytes));
   }
 
-  async function fetchWhole(path) {
-    const stalled = new AbortController();
-    const fail = (why) => {
-      throw new Error(stalled.signal.aborted ? "the download has stalled" : `${nameOf(path)} ${why}`);
-    };
-    const patiently = (step, why) => {
-      const timer = setTimeout(() => stalled.abort(), PATIENCE);
-      return step.catch(() => fail(why)).finally(() => clearTimeout(timer));
-    };
-    const options = { signal: stalled.signal, cache: damaged.has(path) ? "reload" : "default" };
-    const response = await patiently(fetch(addressOf(path), options), "could not be fetched");
-    if (!response.ok) fail(`is not on the site (error ${response.status})`);
-    const [reader, pieces] = [response.body.getReader(), []];
-    let size = 0;
-    for (let piece; !(piece = await patiently(reader.read(), "was cut off")).done; ) {
-      pieces.push(piece.value);
-      note(path, (size += piece.value.length));
-    }
-    const whole = new Uint8Array(size);
-    pieces.reduce((at, piece) => (whole.set(piece, at), at + piece.length), 0);
-    if (await isSound(path, whole.buffer)) return whole.buffer;
-    damaged.add(path);
-    fail("arrived damaged");
-  }
-
   async function obtain(path) {
-    const kept = await ifAllowed(async () => (await findKept(path))?.arrayBuffer());
-    if (kept && (await isSound(path, kept))) {
+    const file = { size: SITE.sizes[path], sha256: path.match(/(\w+)(\.zip)?$/)[1] };
+    const kept = await ifAllowed(async () => soundBytes(await findKept(path), file));
+    if (kept) {
       note(path, kept.byteLength);
       return kept;
     }
-    const bytes = await fetchWhole(path);
+    const count = (size) => note(path, (arrived.get(path) ?? 0) + size);
+    const cache = damaged.has(path) ? "reload" : "default";
+    const bytes = await soundBytes(await Fetching.whole(addressOf(path), { cache, patience: PATIENCE, count }), file);
+    if (!bytes) {
+      damaged.add(path);
+      throw new Error(`${nameOf(path)} arrived damaged`);
+    }
     ifAllowed(() => keep(path, bytes));
     return bytes;
   }

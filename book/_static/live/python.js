@@ -138,7 +138,7 @@ const Python = (() => {
       tried.add(result.lacking);
       const added = await sandbox.add(result.lacking);
       if (sandbox.ending) return sandbox.ending;
-      if (added.kind !== "done") [failure, job.without] = [added, [...job.without, result.lacking]];
+      if (added.kind !== "done") [failure, job.without] = [{ ...added, extra: true }, [...job.without, result.lacking]];
     }
   }
 

@@ -8,6 +8,7 @@ const OfflineCopy = (() => {
   return {
     root, name, find,
     visited: `popteach-visited/1 ${folder}`,
+    python: "popteach-python", // shared by every copy of the course on this origin
 
     // Python's files have these same addresses in the page, so python-files.js finds them here.
     addressOf(path, { sha256 }) {

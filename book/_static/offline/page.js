@@ -8,6 +8,13 @@
   const NO_STORAGE = "This browser does not let the course keep a copy. You may be in a private window, " +
     "or the browser may be set to block site data. Try an ordinary window.";
   let stop = null; // an AbortController, while a save is going on
+  let edition, offered; // the saved edition that this page is from, and the id of a newer one that it has announced
+  let inUse = false; // whether the reader has done anything here, or has begun to leave
+  for (const type of ["pointerdown", "keydown", "wheel", "click", "input", "drop", "beforeunload"]) {
+    addEventListener(type, () => (inUse = true), { capture: true, passive: true, once: true });
+  }
+  const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
+  const news = document.body.appendChild(element("div", { id: "edition-news", role: "status" }));
 
   function whyImpossible() {
     if (location.protocol === "file:") return "This page was opened as a file, so the browser cannot keep a copy of it.";
@@ -17,7 +24,7 @@
 
   function whyStopped(error) {
     if (error.name === "QuotaExceededError") return "This browser has run out of room. Free some space on your device";
-    if (!(error instanceof OfflineSaving.WrongFile)) return "The connection was lost. Check that you are online";
+    if (!(error instanceof Fetching.WrongFile)) return "The connection was lost. Check that you are online";
     return `The site did not send the right file (${error.message}). The Wi-Fi may need you to sign in, ` +
       "or the course may be being updated. Wait a few minutes";
   }
@@ -39,6 +46,23 @@
       "so look here again before you travel.";
     const lasting = await navigator.storage?.persisted?.();
     show("whole", `The whole course now works in this browser with no connection.${more}${lasting ? "" : risk}`);
+  }
+
+  function announce(words, actions = {}) {
+    const buttons = Object.entries({ ...actions, Close: () => news.replaceChildren() })
+      .map(([textContent, onclick]) => element("button", { type: "button", textContent, onclick }));
+    news.replaceChildren(element("p", { textContent: words }), ...buttons);
+  }
+
+  // A page opens from the copy at once, since the network may hang. So a new edition comes after it has opened.
+  // The page then changes to it unasked, unless that would interrupt the reader.
+  function moveTo(saved) {
+    edition ??= saved;
+    if (saved.id === edition.id || saved.id === offered) return;
+    offered = saved.id;
+    if (!inUse) return location.reload();
+    announce("A new edition of the course has arrived. The next page that you open will be from it.",
+      { "Reload this page": () => location.reload() });
   }
 
   // Our own service worker, once it is running. `ready` might give that of a site in a folder above.
@@ -65,8 +89,10 @@
     if (signal.aborted) return;
     const state = await OfflineSaving.state();
     if (state === "whole") {
-      const behind = (await read("wanted")).id !== (await read("saved")).id;
+      const saved = await read("saved");
+      const behind = (await read("wanted")).id !== saved.id;
       await showWhole(behind ? " A newer edition has not fully arrived, so you have the earlier one for now." : "");
+      moveTo(saved);
     } else if (!error) show(state); // it was removed in another tab
     else show(state, `The copy is not complete. ${whyStopped(error)}, and press the button to carry on.`);
   }
@@ -86,11 +112,15 @@
     const response = await fetch(link.href).catch(() => null);
     if (!response?.ok) return location.assign(link.href); // which says what is wrong
     const href = URL.createObjectURL(new Blob([await response.blob()], { type: "application/octet-stream" }));
-    Object.assign(document.createElement("a"), { href, download: link.pathname.split("/").pop() }).click();
+    element("a", { href, download: link.pathname.split("/").pop() }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);
   }
 
-  const carryOn = async () => (await read("wanted")) && save();
+  // The copy may have been removed, by another tab or by the browser, since the button last said "Saved".
+  async function carryOn() {
+    if (await read("wanted")) save();
+    else if (saveButton?.textContent === "Saved") show("none");
+  }
 
   // What this page loaded before there was a worker, and so could not be remembered on its way.
   function reportLoaded(worker) {
@@ -104,7 +134,8 @@
   try {
     if (whyImpossible()) return show("impossible", whyImpossible());
     const isFirstPage = navigator.serviceWorker.controller?.scriptURL !== `${root}offline.js`;
-    const [state, edition] = await Promise.all([OfflineSaving.state(), read("saved")]);
+    edition = await read("saved");
+    const state = await OfflineSaving.state();
     if (state === "whole") await showWhole();
     else if (top === window) show(state);
     else show("impossible", "To keep a copy, open the course in a tab of its own.");
@@ -117,11 +148,15 @@
       };
     }
     if (document.readyState !== "complete") await new Promise((resolve) => addEventListener("load", resolve));
+    if (edition && await OfflineSaving.takeNews(edition)) {
+      announce("The course has been updated, and this is the new edition. Nothing that you typed has been changed.");
+    }
     const worker = await start();
     if (isFirstPage && state !== "whole") reportLoaded(worker);
     worker.postMessage({ sweep: true });
     addEventListener("click", download);
     addEventListener("online", carryOn);
+    document.addEventListener("visibilitychange", () => document.hidden || carryOn()); // a tab may stay open for weeks
     // The Back button can revive a page whose edition has since been swept away.
     addEventListener("pageshow", async ({ persisted }) => {
       if (persisted && edition && (await read("saved"))?.id !== edition.id) location.reload();

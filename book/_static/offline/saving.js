@@ -1,54 +1,32 @@
 // Fetches the site's newest edition into the offline copy. The first save and an update are the same job.
 const OfflineSaving = (() => {
-  const { root, name, visited, read, write, addressOf } = OfflineCopy;
+  const { root, name, visited, python, read, write, addressOf } = OfflineCopy;
+  const { WrongFile, nameOf, soundBytes } = Fetching;
   const PATIENCE = 30000; // ms without a byte, after which a download is taken to have hung
   const AT_ONCE = 3; // downloads, which leaves connections free for the page
-  class WrongFile extends Error {}
 
   // `fresh` takes the request past the service worker, and past any old copy that the host has cached.
-  async function download(path, fresh, stop, count = () => {}) {
-    stop.throwIfAborted();
-    const attempt = new AbortController();
-    const abort = () => attempt.abort();
-    let timer = setTimeout(abort, PATIENCE);
-    stop.addEventListener("abort", abort);
-    try {
-      const response = await fetch(`${root}${path}?fresh=${fresh}`, { cache: "no-store", signal: attempt.signal });
-      if (!response.ok) throw new WrongFile(path);
-      const [reader, pieces] = [response.body.getReader(), []];
-      for (let piece; !(piece = await reader.read()).done; ) {
-        clearTimeout(timer);
-        timer = setTimeout(abort, PATIENCE);
-        pieces.push(piece.value);
-        count(piece.value.length);
-      }
-      return new Response(new Blob(pieces), { headers: { "Content-Type": response.headers.get("Content-Type") ?? "" } });
-    } finally {
-      clearTimeout(timer);
-      stop.removeEventListener("abort", abort);
-    }
-  }
+  const download = (path, fresh, stop, count) =>
+    Fetching.whole(`${root}${path}?fresh=${fresh}`, { cache: "no-store", patience: PATIENCE, stop, count });
 
   // A response that is fit to store, if this one holds the right bytes.
-  async function verified(response, { sha256 }) {
-    const bytes = await response.arrayBuffer();
-    const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes));
-    if (Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("") !== sha256) return null;
-    const headers = { "Content-Type": response.headers.get("Content-Type") ?? "", "Cache-Control": "no-cache" };
-    return new Response(bytes, { headers });
+  async function verified(response, file) {
+    const bytes = await soundBytes(response, file);
+    const headers = { "Content-Type": response?.headers.get("Content-Type") ?? "", "Cache-Control": "no-cache" };
+    return bytes && new Response(bytes, { headers });
   }
 
   async function obtain(path, file, stop, count) {
-    for (const cacheName of ["popteach-python", visited]) {
+    for (const cacheName of [python, visited]) {
       const held = await caches.match(root + path, { cacheName, ignoreSearch: true, ignoreVary: true });
-      const sound = held && await verified(held, file);
+      const sound = await verified(held, file);
       if (sound) {
         count(file.size);
         return sound;
       }
     }
     const sound = await verified(await download(path, file.sha256.slice(0, 10), stop, count), file);
-    if (!sound) throw new WrongFile(path);
+    if (!sound) throw new WrongFile(`${nameOf(path)} arrived damaged`);
     return sound;
   }
 
@@ -57,16 +35,24 @@ const OfflineSaving = (() => {
     return Object.entries(files).filter(([path, file]) => !stored.has(addressOf(path, file)));
   }
 
+  // Nothing that a whole copy holds need be kept anywhere else.
+  async function dropDoubles({ files }) {
+    const saved = new Set(Object.entries(files).map((entry) => addressOf(...entry)));
+    const cache = await caches.open(python);
+    for (const { url } of await cache.keys()) if (saved.has(url)) await cache.delete(url);
+    await caches.delete(visited);
+  }
+
   const isRemoved = async () => !(await caches.has(name)); // perhaps in another tab
 
   async function save(stop, progress) {
     const edition = await (await download("edition.json", Date.now(), stop)).json().catch(() => null);
-    if (!edition?.files) throw new WrongFile("edition.json");
+    if (!edition?.files) throw new WrongFile("edition.json arrived damaged");
     if (await isRemoved()) return;
     const cache = await caches.open(name);
     if ((await read("wanted"))?.id !== edition.id) await write(cache, "wanted", edition);
-    const queue = await lacking(edition);
-    if (!queue.length && (await read("saved"))?.id === edition.id) return;
+    const [queue, earlier] = [await lacking(edition), await read("saved")];
+    if (!queue.length && earlier?.id === edition.id) return dropDoubles(edition);
 
     const sizeOf = (entries) => entries.reduce((sum, [, file]) => sum + file.size, 0);
     const total = sizeOf(Object.entries(edition.files));
@@ -83,16 +69,18 @@ const OfflineSaving = (() => {
     }));
     if (failure) throw failure;
     if (queue.length) return;
+    if (earlier && earlier.id !== edition.id) await write(cache, "news", { id: edition.id });
     await write(cache, "saved", edition); // the one step that changes which edition is served
-    await caches.delete(visited);
+    await dropDoubles(edition);
   }
 
   return {
-    WrongFile,
     begin: () => caches.open(name),
     // One tab saves at a time. `progress` hears the share that has arrived.
     save: (stop, progress) => navigator.locks.request(name, { signal: stop }, () => save(stop, progress)),
     remove: () => caches.delete(name),
+    // True for the first page that asks, after this edition has taken an earlier one's place.
+    takeNews: async ({ id }) => (await read("news"))?.id === id && (await caches.open(name)).delete(`${root}?news`),
     async state() {
       const saved = await read("saved");
       if (saved && !(await lacking(saved)).length) return "whole";

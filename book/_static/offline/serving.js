@@ -2,6 +2,7 @@
 // It serves the saved edition if there is one. If not, it asks the network, and remembers the answer.
 const { root, read, write, find, addressOf } = OfflineCopy;
 const NO_EDITION = { files: {} };
+const PATIENCE = 5000; // ms for the network to begin an answer, if an earlier one is remembered
 const NOT_HERE = `<!doctype html><html lang="en"><meta charset="utf-8"><title>No connection</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><meta name="color-scheme" content="light dark">
 <main style="max-width: 34rem; margin: 12vh auto; padding: 0 1.2rem; font: 1.05rem/1.6 system-ui, sans-serif">
@@ -14,6 +15,7 @@ const NOT_HERE = `<!doctype html><html lang="en"><meta charset="utf-8"><title>No
 <button onclick="location.reload()" style="font: inherit; padding: 0.4rem 1rem">Try again</button></p></main></html>`;
 
 const editions = new Map(); // of the open pages, by id. They are stored too, since a worker is often stopped.
+const recalled = new Set(); // the ids of pages that were opened from memory
 const ignore = () => {};
 const pathOf = (address) => address.slice(root.length).split(/[?#]/)[0];
 const isOurs = (address) => address.startsWith(root) &&
@@ -34,15 +36,15 @@ async function answer(event) {
   const saved = await fromEdition(event).catch(ignore); // broken storage must not break the site
   if (saved) return saved;
   const key = isPage ? root + pathOf(request.url) : request.url;
-  try {
-    const response = await fetch(request, isPage ? { cache: "no-cache" } : undefined);
-    event.waitUntil(remember(key, response).catch(ignore));
-    return response;
-  } catch {
-    const earlier = await caches.match(key, { cacheName: OfflineCopy.visited, ignoreVary: true }).catch(ignore);
-    const apology = { status: 503, headers: { "Content-Type": "text/html" } };
-    return earlier ?? (isPage ? new Response(NOT_HERE, apology) : Response.error());
-  }
+  const earlier = await caches.match(key, { cacheName: OfflineCopy.visited, ignoreVary: true }).catch(ignore);
+  if (earlier && !isPage && recalled.has(event.clientId)) return earlier;
+  // Bad Wi-Fi often hangs instead of failing.
+  const late = new Promise((resolve) => earlier && setTimeout(resolve, PATIENCE));
+  const response = await Promise.race([fetch(request, isPage ? { cache: "no-cache" } : undefined), late]).catch(ignore);
+  if (response) event.waitUntil(remember(key, response).catch(ignore));
+  else if (isPage) recalled.add(event.resultingClientId);
+  const apology = { status: 503, headers: { "Content-Type": "text/html" } };
+  return response ?? earlier ?? (isPage ? new Response(NOT_HERE, apology) : Response.error());
 }
 
 // A page that is being opened takes the newest whole edition, and keeps it for as long as it is open.
@@ -84,7 +86,7 @@ async function sweep() {
   if (!(await caches.has(OfflineCopy.name))) return;
   const cache = await caches.open(OfflineCopy.name);
   const stored = (await cache.keys()).map(({ url }) => url);
-  const records = ["wanted", "saved"];
+  const records = ["wanted", "saved", "news"];
   for (const address of stored) {
     const id = new URL(address).searchParams.get("page");
     if (id && await clients.get(id)) records.push(`page=${id}`);
