@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -21,6 +21,8 @@ DEAD, UNSEEN, ALIVE = -1, -2, -3  # what a cell may hold in place of a stage
 # Cells that `layouts` writes. No file can hold them, because control characters are removed.
 DIED, LIVED, UNCOUNTED = "\0dead", "\0alive", "\0uncounted"
 BLANK = {"", UNCOUNTED, "nat", "lost", "not found", "unknown", *MISSING, *DASHES}
+DATES = [f"{x} {year}" for x in ("%d %m", "%m %d", "%d %b", "%d %B") for year in ("%Y", "%y")]
+DATES += ["%y %m %d", "%b %d %Y", "%B %d %Y", "%b %Y", "%B %Y"]
 # Columns with these headings are read although the user does not name them.
 PERIODS = "year|yr|time|period|census|date"
 NUMBERED = r"[ _.]?(?:id|name|code|no|num|number)?"
@@ -78,7 +80,7 @@ def holds(condition: Condition, column: Column) -> Any:
         low, dots, high = value.partition("..")
         if dots and value not in column.values:
             first, last = _moment(low)[1] if low else -np.inf, _moment(high)[1] if high else np.inf
-            these = [first <= _moment(x)[1] <= last for x in column.values]
+            these = [first <= _moment(x)[1] <= last for x in _year_first(column.values)]
         else:
             these = [x == value for x in column.values]
         if not any(these):
@@ -99,15 +101,23 @@ def _moment(cell: str) -> tuple[str, float]:
 
 
 def _year_first(cells: list[str]) -> list[str]:
-    """Dates such as 30/06/2004. If the day and month could be exchanged, even steps decide."""
-    found = {x: d for x in cells if (d := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", x))}
+    """Rewrite dates such as 30/06/04 or May 2004 with the year first, and 2004/05 as 2004.
+
+    If the day and month could be exchanged, even steps decide.
+    """
+    seasons = {x: d for x in cells if (d := re.fullmatch(r"(\d{4})[-/–](?:\d\d)?(\d\d)", x))}
+    if seasons and all((int(d[1]) + 1) % 100 == int(d[2]) for d in seasons.values()):
+        return [seasons[x][1] if x in seasons else x for x in cells]
+    parts = {x: re.split("[-/., ]+", x) for x in cells if re.fullmatch(r"\w+[-/. ].*\d\d", x)}
     readings = []
-    for month, day in [(2, 1), (1, 2)]:
-        with suppress(ValueError):
-            dates = {x: date(int(d[3]), int(d[month]), int(d[day])) for x, d in found.items()}
-            steps = np.diff(np.unique([x.toordinal() for x in dates.values()]))
-            readings.append((steps.max(initial=1) / steps.min(initial=10**7), dates))
-    dates = min(readings, key=lambda x: x[0])[1] if readings else {}
+    for form in DATES:
+        dates = {}
+        for cell in [x for x in parts if len(parts[x]) == len(form.split())]:
+            with suppress(ValueError):
+                dates[cell] = datetime.strptime(" ".join(parts[cell]), form).date()
+        steps = np.diff(np.unique([x.toordinal() for x in dates.values()]))
+        readings.append((-len(dates), steps.max(initial=1) / steps.min(initial=10**7), dates))
+    dates = min(readings, key=lambda x: x[:2])[2]
     return [str(dates.get(x, x)) for x in cells]
 
 
@@ -126,8 +136,9 @@ def times(column: Column, needed: Any) -> Array:
 
 
 def in_order(values: list[str]) -> list[str]:
-    """Sorted, with 2 before 10."""
-    return sorted(values, key=lambda x: (_moment(x)[0] or x, np.nan_to_num(_moment(x)[1]), x))
+    """Sorted, with 2 before 10, and dates in the order of time."""
+    found = dict(zip(values, map(_moment, _year_first(values)), strict=True))
+    return sorted(values, key=lambda x: (found[x][0] or x, np.nan_to_num(found[x][1]), x))
 
 
 def offspring_counts(column: Column, used: Any, zero: bool, dead: list[str]) -> Array:

@@ -1,7 +1,6 @@
 """The layout that a file of records seems to have, from its headings and its cells."""
 
 import re
-from collections import defaultdict
 from typing import Any, NamedTuple
 
 from popteach.census import estimate, sizes
@@ -13,17 +12,19 @@ from popteach.census.result import Estimate
 from popteach.maths.support.options import option
 from popteach.maths.support.validation import ModelError
 from popteach.reading.cells import number
-from popteach.reading.census_records import Column, all_columns
+from popteach.reading.census_records import Column, all_columns, starred
 
 STEP, CENSUS = "a row for each step", "a row for each individual and census"
 WIDE = "a row for each individual, with columns for each census"
 # What a heading may hold, with the likeliest first.
-STAGE = ["stage|class|state", "size|height|diam|dbh|length|volume|area|mass", "status|^now$|^from$"]
+SIZE = "size|height|^ht|diam|dbh|length|volume|mass"
+STAGE = ["stage|class", "state", SIZE, "area", "status|^now$|^from$"]
 LATER = r"next|fate|^to$|after|t[ _.+]?1$|(?<![a-z])end"
 BORN = r"offspring|seedlings|recruits|^young|daughters|births|fertility|fecundity"
 BORN += "|calves|chicks|cubs|fawns|kids|lambs|pups"
-OFFSPRING = [BORN, "fruit|pod|capsule|cone", "seeds?(?!l)|egg", "flow|^fec|^infl"]
+OFFSPRING = [BORN, "fruit|^frt|pod|capsule|cone", "seeds?(?!l)|egg", "flow|^fec|^infl"]
 TAG = r"tag(?!e)|(?<![a-z])id$|^ind|^(plant|tree|animal|genet|ring|band)([ _.]?(id|no|num\w*))?$"
+LETTERS = ["^x$", "^d$", "^0$", "^m$"]  # for dead, although D may be dormant and M mature
 NEWBORN = r"(?i)seedling|recruit|sdlg"
 SEVERAL = (
     "If the stage depends on several columns, first make one column of stages. The manual's page "
@@ -42,20 +43,17 @@ class Guess(NamedTuple):
 def guess(records: Any, sheet: str | None = None, encoding: str | None = None) -> Guess:
     """The headings of some records, their layout, and the arguments that would read them."""
     columns = all_columns(records, sheet, encoding)
-    patterns = defaultdict(list)
-    for name, column in columns.items():
-        patterns[re.sub(r"\d+(?:[-/]\d\d)*(?=\D*$)", "*", name)].append(column)
-    headings, repeated = [*columns], [x for x in patterns if len(patterns[x]) > 1]
-    if stage := _first([*STAGE, r"^[xt]?\*$"], repeated):
+    headings, patterns = [*columns], starred(columns)
+    found = _long(columns)
+    stage = _first([*STAGE, r"^[xt]?\*$"], [x for x in patterns if len(patterns[x]) > 1])
+    if stage or (not found["stage"] and max(map(len, patterns.values())) > 2):
         layout, ids = WIDE, _ids(columns, "")
         # With only two censuses, a column needs no star.
-        columns = {
-            x: joined(x, patterns[x]) for x in patterns if "*" in x or len(patterns[stage]) == 2
-        }
+        usable = [x for x in patterns if "*" in x or len(patterns.get(stage, [])) == 2]
+        columns = {x: joined(x, [columns[y] for y in patterns[x]]) for x in usable}
         flagged = _first([r"(dormant|missing).*\*"], [*columns])  # so size is not the whole stage
         found = {"stage": "" if flagged else stage, **_roles(columns, stage), "id": ids}
     else:
-        found = _long(columns)
         layout = CENSUS if found.get("time") else STEP
     found |= {"sheet": sheet, "encoding": encoding}
     found = {name: value for name, value in found.items() if value}
@@ -115,7 +113,8 @@ def _long(columns: dict[str, Column]) -> dict[str, Any]:
     fate = _first([re.escape(stage or "fate"), "fate|^next$|^to$", *STAGE], later)
     found = {"stage": stage, "fate": fate, **_roles(columns, stage)}
     if not fate:
-        time = _first([f"^(?:{PERIODS})$"], [*columns])
+        # A census may take several days, so a date comes last.
+        time = _first([f"^(?!date)(?:{PERIODS})$", r"[ _.](year|yr)$", "^date$"], [*columns])
         found |= {"id": _ids(columns, time) if time else [], "time": time}
     return found
 
@@ -125,18 +124,33 @@ def _codes(found: dict[str, Any], columns: dict[str, Column], layout: str) -> li
     column = columns[found["stage"]]
     stages, fates = _values(column), _values(columns[found.get("fate", column.name)])
     dead = [x for x in fates if x.casefold() in ("dead", "died", "death")]
+    measured = sizes.measured(column.values, column.codes[column.each(number)])  # 0 is no size
     if not dead and "survived" not in found:
-        letters = [x for x in fates if x.casefold() in ("0", "d", "x", "m")]
-        dead = [x for x in letters if layout != STEP or x not in stages][:1]
+        # With a row for each step, a code that begins steps is a stage, unless it is a size of 0.
+        codes = [x for x in fates if layout != STEP or x not in stages or measured.size]
+        dead = _survival(found, columns) or [*filter(None, [_first(LETTERS, codes)])]
     if dead:
         found["dead"] = dead
-    living = column.codes[column.each(lambda x: x not in dead and not is_blank(x))]
-    if (measured := sizes.measured(column.values, living)).size:
+    if measured.size:
         found["breaks"] = sizes.suggested(measured)
         return [sizes.advice(measured).strip()]
     if newborn := sorted(x for x in stages if re.match(NEWBORN, x)):
         found["offspring_stage"] = newborn
     return []
+
+
+def _survival(found: dict[str, Any], columns: dict[str, Column]) -> list[str]:
+    """Add a column of survival that has codes of its own, and return those for dead."""
+    others = [x for x in columns if x not in found.values() and len(columns[x].values) < 8]
+    if not (name := _first(["^(dead|died|death|mortality)", "surv|alive|status"], others)):
+        return []
+    codes = _values(columns[name])
+    words = {"dead", "died", "d"} | (NO if re.search("surv|alive|status", name, re.I) else YES)
+    if dead := [x for x in codes if x.casefold() in words]:
+        found["survived"] = name
+        if alive := [x for x in codes if x not in dead and x.casefold() != "m"]:  # M is missing
+            found["alive"] = alive
+    return dead
 
 
 def _ended(found: dict[str, Any], columns: dict[str, Column]) -> list[str]:
@@ -185,8 +199,9 @@ def _has_recruits(found: dict[str, Any], columns: dict[str, Column]) -> bool:
     if not {"stage", "fate"} <= {*found}:
         return False
     stage, fate, counts = (columns[found[x]] for x in ("stage", "fate", "offspring"))
-    rows = stage.each(lambda x: is_blank(x) or x.lower() == "new") & ~counts.each(number)
-    return (rows & ~fate.each(lambda x: is_blank(x) or x in found.get("dead", []))).any()
+    absent = found.get("dead", []) + ["0"] * ("breaks" in found and "0" in fate.values)
+    rows = stage.each(lambda x: is_blank(x) or x in absent or x.lower() == "new")
+    return (rows & ~counts.each(number) & ~fate.each(lambda x: is_blank(x) or x in absent)).any()
 
 
 def _forced(found: dict[str, Any], result: Estimate) -> list[str]:
@@ -199,6 +214,8 @@ def _forced(found: dict[str, Any], result: Estimate) -> list[str]:
         )
     elif result.readings:
         found["missing"] = "dead"
+        if found.get("dead") == ["0"]:  # nobody goes on to it, so it is the first class
+            del found["dead"]
         remarks.append("No death is recorded, so those that were not found are counted as dead.")
     if "blank_offspring" not in found and any(x.startswith(BLANKS) for x in result.notes):
         found["blank_offspring"] = "skip"
@@ -214,7 +231,8 @@ def _passed_over(found: dict[str, Any], columns: dict[str, Column]) -> list[str]
         return []
     return [
         f"These columns hold numbers too, but are not used: {', '.join(counts)}. If one of them "
-        "counts another kind of offspring, such as seeds that enter a seed bank, add it to "
-        f"{option('offspring')}, and name each kind's stage with {option('offspring_stage')}. If "
-        "one says how many individuals a row stands for, first give each individual its own row."
+        "counts another kind of offspring, such as seeds that enter a seed bank, use both columns, "
+        f"as in {option('offspring', [found['offspring'], counts[0]])}, and name each kind's stage "
+        f"with {option('offspring_stage')}. If one says how many individuals a row stands for, "
+        "first give each individual its own row."
     ]

@@ -19,6 +19,13 @@ def combined(columns: list[Column], rows: int) -> Any:
     return found
 
 
+def earliest(rows: Any, values: Any, groups: Any) -> Any:
+    """For each row, the least of the values that these rows have in its group."""
+    least = np.full(groups.max() + 1, np.inf)
+    np.minimum.at(least, groups[rows], values[rows].astype(float))
+    return least[groups]
+
+
 class Histories:
     """The rows of the individuals that have any row among those `wanted`, checked and linked.
 
@@ -64,21 +71,15 @@ class Histories:
             )
         self.following = np.full(len(lines), -1)
         self.following[before[apart == 1]] = after[apart == 1]
-
-        def earliest(rows: Any, values: Any) -> Any:
-            least = np.full(who.max() + 1, np.inf)
-            np.minimum.at(least, who[rows], values[rows].astype(float))
-            return least[who]
-
         living = self.living = kept & (stage != DEAD) & (stage != UNSEEN)
-        start = earliest(living, census)
+        start = earliest(living, census, who)
         self.first = living & (census == start)
-        self.seen_again = census < -earliest(living, -census)
+        self.seen_again = census < -earliest(living, -census, who)
         dying = kept & ((stage if fate is None else fate) == DEAD)
         self.not_yet = dying & self.seen_again & (census < start) & (fate is None)
         self.asleep = dying & self.seen_again & ~self.not_yet
         arrived = living if fate is None else kept & (fate != UNSEEN) & (fate != DEAD)
-        self.known_before = (census >= start) | (census > earliest(arrived, census))
+        self.known_before = (census >= start) | (census > earliest(arrived, census, who))
 
     def named(self, row: int) -> str:
         return ", ".join(f"{column.name} {column.at(row)}" for column in self.ids)

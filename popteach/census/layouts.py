@@ -7,7 +7,7 @@ from popteach.census.choices import Choices
 from popteach.census.coding import DIED, LIVED, PERIODS, PLACES, TAGS, UNCOUNTED, is_blank, on_lines
 from popteach.maths.support.options import option
 from popteach.maths.support.validation import ModelError
-from popteach.reading.census_records import Column, census_headings, read_columns
+from popteach.reading.census_records import Column, census_headings, read_columns, starred
 
 YES = {"1", "yes", "y", "true", "t", "alive", "live", "survived"}
 NO = {"0", "no", "n", "false", "f", "dead", "died"}
@@ -28,9 +28,9 @@ def read(choices: Choices, notes: list[str]) -> dict[str, Column]:
     if choices.fate and choices.recruits == "new":
         _blank_new(columns, choices)
     if choices.survived:
-        _write_deaths(columns, choices)
+        notes += _write_deaths(columns, choices)
     if choices.breaks:
-        sizes.cut(columns, choices)
+        notes += sizes.cut(columns, choices)
     return columns
 
 
@@ -41,8 +41,9 @@ def _long_columns(choices: Choices, notes: list[str]) -> dict[str, Column]:
     times = coding.headed(PERIODS, chosen) if "*" in choices.stage else []
     needed, unasked = [x for x in names + chosen if x and x not in times], f"{PERIODS}|{PLACES}"
     unasked += f"|{TAGS}" * ("*" in choices.stage)
+    unasked += "|.+" * (choices.recruits == "new")  # any column may show a place that joins late
     columns = read_columns(choices.records, needed, unasked, choices.sheet, choices.encoding)
-    notes += slips.check(columns, choices.id, one_row_each=choices.stage not in columns)
+    notes += slips.check(columns, choices)
     if choices.stage not in columns:
         time = next((x for x in times if x not in columns), "census")
         if choices.fate or choices.time not in (None, time):
@@ -69,9 +70,12 @@ def _stacked(columns: dict[str, Column], choices: Choices, notes: list[str]) -> 
         return Column("", [cell], np.zeros(len(lines), int), lines)
 
     if not choices.id:
-        columns["line"] = Column("line", [*map(str, lines)], np.arange(len(lines)), lines)
-        choices.id = ["line"]
-    used = {x for each in found.values() for x in each.values()}
+        choices.id = ["line number"]
+        columns["line number"] = Column("", [*map(str, lines)], np.arange(len(lines)), lines)
+    # A column that belongs to one census cannot describe the individual at all of them.
+    used = {x for each in starred(columns).values() if len(each) > 1 for x in each}
+    used -= {*choices.id, choices.by, *(test.column for test in choices.where)}
+    used |= {x for each in found.values() for x in each.values()}
     parts = {name: [x] * len(censuses) for name, x in columns.items() if name not in used}
     parts[choices.time] = [*map(filled, censuses)]
     for pattern, each in found.items():
@@ -140,7 +144,7 @@ def _blank_new(columns: dict[str, Column], choices: Choices) -> None:
         columns[stage.name] = stage._replace(values=cells)
 
 
-def _write_deaths(columns: dict[str, Column], choices: Choices) -> None:
+def _write_deaths(columns: dict[str, Column], choices: Choices) -> list[str]:
     """Write each death, and each survivor that has no stage, into the column of fates."""
     said, dead, alive = columns[choices.survived], choices.dead, choices.alive
     died = said.each(lambda x: x in dead or (x.casefold() in NO and x not in alive))
@@ -150,6 +154,7 @@ def _write_deaths(columns: dict[str, Column], choices: Choices) -> None:
         "Use 1 or yes for alive, and 0 or no for dead, or name your codes with "
         f"{option('alive')} and {option('dead')}.",
     )
+    notes = sizes.blank_zeros(columns, choices, died, lived) if choices.breaks else []
     choices.dead = [x for x in dead if x not in said.values]  # the codes left for the stages
     choices.alive = [x for x in alive if x not in said.values]
     fate = columns[choices.fate or choices.stage]
@@ -169,3 +174,4 @@ def _write_deaths(columns: dict[str, Column], choices: Choices) -> None:
         )
     codes = np.select([died, lived & blank], [len(fate.values), len(fate.values) + 1], fate.codes)
     columns[fate.name] = fate._replace(values=[*fate.values, DIED, LIVED], codes=codes)
+    return notes

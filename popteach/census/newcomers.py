@@ -1,17 +1,18 @@
 """Who is new, and who only seems new because nobody looked at the census before."""
 
-import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from popteach.census.coding import ALIVE, DEAD, PLOTS, UNSEEN, is_blank
-from popteach.census.histories import Histories, combined
+from popteach.census.coding import ALIVE, DEAD, PLOTS, UNSEEN, headed, is_blank
+from popteach.census.histories import Histories, combined, earliest
+from popteach.reading.census_records import Column
 
 if TYPE_CHECKING:
     from popteach.census.sample import Sample
 
 LARGE = 5  # individuals, too many for a place to be empty of them by chance
+ODDS = 5  # how many times likelier one explanation must be, to count as a sign
 
 
 class Newcomers:
@@ -24,40 +25,118 @@ class Newcomers:
     late : whether it is new after a break, so that it may have been there for long
     unwatched : whether a break follows this row, so that nobody saw its fate or its recruits
     deserted : whether its plot has no record at the next census
+    doubts : for each column that may or may not name places, the newcomers that would be late
     """
 
     def __init__(self, sample: "Sample") -> None:
         steps, histories = sample.steps, sample.histories
-        self.stage = steps.fate if sample.choices.fate else steps.stage
+        self.sample, self.linked = sample, None if sample.choices.fate else histories
+        self.stage = steps.stage if self.linked else steps.fate
         self.late, self.unwatched, self.deserted = np.zeros((3, len(self.stage)), bool)
+        self.doubts: dict[str, Any] = {}
         # A stage that breeds well suggests an old individual, and not a newborn one.
         means = steps.only(sample.starts).fertilities(len(sample.stages))[0]
         breeding = np.flatnonzero(means > means.max() / 4)
-        self.old = np.isin(self.stage, np.setdiff1d(breeding, sample.sends.any(axis=0).argmax()))
-        plots = [x for x in sample.plots if re.fullmatch(PLOTS, x.name, re.I)]
-        if histories and not sample.choices.fate:
-            self.began = histories.row_before()
-            self.new = histories.first & (self.began >= 0)
-            # Of several columns that make an id, the one with most values is the tag.
-            others = sorted(histories.ids, key=lambda x: len(x.values))[:-1]
-            self._find_breaks(steps, histories, [], named=True)
-            if plots:
-                self._find_breaks(steps, histories, plots, named=True)
-            if len(sample.plots) > len(plots):  # quadrats, which may be small and often empty
-                cells = combined([*sample.plots, histories.time], len(self.new))[histories.living]
-                large = len(cells) >= LARGE * len(np.unique(cells))
-                self._find_breaks(steps, histories, sample.plots, named=large)
-            if others:
-                self._find_breaks(steps, histories, others, named=False)
-            return
-        self.began = np.arange(len(self.stage))
-        self.new = (steps.stage == UNSEEN) & ((steps.fate >= 0) | (steps.fate == ALIVE))
-        self.new &= ~(steps.offspring > 0).any(axis=1)  # a parent was there already
-        if histories:
-            self.new &= ~histories.known_before
-        cell = combined([*(plots or sample.plots), *filter(None, [sample.period])], len(self.stage))
-        self.late = np.isin(cell, cell[self.new & self.old])
-        self.late &= self.new & ~np.isin(cell, cell[steps.stage != UNSEEN])
+        self.newborn = sample.sends.any(axis=0).argmax()
+        self.old = np.isin(self.stage, breeding) & (self.stage != self.newborn)
+        plots = [x for x in sample.plots if headed(PLOTS, [x.name])]
+        if self.linked:
+            self._in_histories(self.linked, plots)
+        else:
+            self.began = np.arange(len(self.stage))
+            self.new = (steps.stage == UNSEEN) & ((steps.fate >= 0) | (steps.fate == ALIVE))
+            self.new &= ~(steps.offspring > 0).any(axis=1)  # a parent was there already
+            if histories:
+                self.new &= ~histories.known_before
+            self._examine(plots or sample.plots)
+        for column in sample.spare:
+            if self._names_places(column, plots):
+                self._examine([*plots, column])
+                sample.plots.append(column)
+                sample.notes.append(
+                    f"The column {column.name} is taken to name places, like plots, because "
+                    "individuals that are already breeding appear all at once under one of its "
+                    "values. If it does not name places, remove it from the file."
+                )
+
+    def _in_histories(self, histories: Histories, plots: list[Column]) -> None:
+        self.began, steps = histories.row_before(), self.sample.steps
+        self.new = histories.first & (self.began >= 0)
+        self._find_breaks(steps, histories, [], named=True)
+        if plots:
+            self._find_breaks(steps, histories, plots, named=True)
+        if len(self.sample.plots) > len(plots):
+            self._examine(self.sample.plots)
+        # Of several columns that make an id, the one with most values is the tag.
+        if others := sorted(histories.ids, key=lambda x: len(x.values))[:-1]:
+            self._find_breaks(steps, histories, others, named=False)
+
+    def _cells(self, place: list[Column]) -> Any:
+        """A number for each row, the same for rows of one place and one period."""
+        return combined([*place, *filter(None, [self.sample.period])], len(self.stage))
+
+    def _examine(self, place: list[Column]) -> None:
+        """Look for breaks in places that may be small, and so often empty."""
+        cell, steps = self._cells(place), self.sample.steps
+        if self.linked:
+            large = self.linked.living.sum() >= LARGE * len(np.unique(cell[self.linked.living]))
+            self._find_breaks(steps, self.linked, place, named=large)
+        else:
+            afresh = np.setdiff1d(cell[self.new & self.old], cell[steps.stage != UNSEEN])
+            self.late |= self.new & np.isin(cell, afresh)
+
+    def _names_places(self, column: Column, plots: list[Column]) -> bool:
+        """Whether a column, whatever its heading, shows a place that starts afresh.
+
+        There are two signs. A group that appears all at once has the stages of a whole population,
+        and not those of newcomers. And recruits join the groups that were there from the start,
+        as they never join an older cohort. One sign alone is kept in `doubts`.
+        """
+        steps, linked, blank = self.sample.steps, self.linked, column.each(is_blank)
+        settled = founders = living = (steps.stage >= 0) | (steps.stage == ALIVE)
+        arrived = self.new
+        if linked:
+            carried = living & (steps.fate != UNSEEN)
+            settled, founders = linked.following[carried], living & (self.began < 0)
+            arrived = living & ~founders
+            moved = (column.codes[carried] != column.codes[settled]) & ~blank[settled]
+            if moved.sum() > carried.sum() / 20:  # a few may be slips
+                return False
+        if blank[founders].sum() > founders.sum() / 2:
+            return False
+        cell = self._cells([*plots, column])
+        joined = np.isin(cell, cell[settled])
+        group = arrived & ~joined & ~blank & ~self.late & (self.stage >= 0)
+        # Among many values, a few individuals may share one by chance.
+        group &= np.bincount(cell, group)[cell] >= (LARGE if len(column.values) > LARGE else 2)
+        doubtful = self._like_a_population(group, cell)
+        recruits = self.new & joined & (self.stage == self.newborn)
+        recruits &= np.isin(column.codes, column.codes[founders])
+        if doubtful.any() and recruits.any():
+            return True
+        if linked:  # a new series of tags is no place, and it takes over from the old series
+            unheard_of = linked.census == earliest(living, linked.census, column.codes)
+            alongside = linked.census <= linked.census[recruits].max(initial=0)
+            doubtful |= group & unheard_of & alongside
+        self.doubts[column.name] = doubtful & self.new
+        return False
+
+    def _like_a_population(self, group: Any, cell: Any) -> Any:
+        """The rows of groups whose stages are far likelier in the population than in newcomers."""
+        sample, n = self.sample, len(self.sample.stages)
+        stage, groups = self.stage[group], np.unique(cell[group], return_inverse=True)[1]
+        usual = np.bincount(sample.steps.stage[sample.starts], minlength=n) / sample.starts.sum()
+        # Each group is compared with the other newcomers. In case there are few, add two
+        # imaginary ones, which are nearly always in a stage that offspring enter.
+        entered = sample.sends.any(axis=0)
+        others = 0.2 * usual + 1.8 * entered / max(entered.sum(), 1) + 1e-9
+        others += np.bincount(self.stage[group | (self.new & (self.stage >= 0))], minlength=n)
+        _, kind, own = np.unique(groups * n + stage, return_inverse=True, return_counts=True)
+        among_new = (others[stage] - own[kind]) / (others.sum() - np.bincount(groups)[groups])
+        odds = np.bincount(groups, np.log(usual[stage].clip(1e-9) / among_new))
+        found = group.copy()
+        found[group] = ((odds > np.log(ODDS)) & (np.bincount(groups, self.old[group]) > 0))[groups]
+        return found
 
     def _find_breaks(self, steps: Any, histories: Histories, place: list[Any], named: bool) -> None:
         """A cell is one place at one census. Only a `named` plot is expected never to be empty."""

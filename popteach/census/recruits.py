@@ -145,6 +145,27 @@ class Tally:
                         f"λ = {rate:.4f}."
                     )
                     notes[-1] += NO_BREAK if these is late else advice
+        return notes + self._doubts()
+
+    def _doubts(self) -> list[str]:
+        """The recruits that may have been there all along, and what λ is without them."""
+        sample, notes = self.sample, []
+        for name, rows in sample.newcomers.doubts.items():
+            if (these := rows & self.recruited).any():
+                numbers = self._numbers(self.enters[self.recruited & ~these])
+                rate = self.rate(self._shared(numbers, ~self.unwatched))
+                notes.append(
+                    f"Some recruits ({sample.place(these)}) appear all at once, with a new value "
+                    f"in the column {name}. If that is a place that joined the study late, they "
+                    f"are not recruits, and λ = {rate:.4f}. In that case, change the column's "
+                    "heading to plot or site, and leave the stages there blank until it joined."
+                )
+        if self.lost.any() and not sample.histories:
+            notes.append(
+                "Some individuals were not found. If one is found again, its row has no earlier "
+                "stage, and it is mistaken for a recruit. To prevent that, give "
+                f"{option('id')} and {option('time')} as well."
+            )
         return notes
 
     def individuals(self, among: Any) -> dict[str, int]:

@@ -21,6 +21,7 @@ class Sample:
 
     Attributes
     ----------
+    plots, spare : the columns that name places, and any others that may do so
     steps : each stage and fate, as a place in `stages` or a code, and the columns of offspring
     starts : whether the row is chosen, and begins a step
     unusable : the rows that begin no step, by reason
@@ -39,6 +40,10 @@ class Sample:
         ids = [*map(str.casefold, choices.id)]  # a plot that is the whole id is an individual
         places = coding.headed(coding.PLACES, self.columns)
         self.plots = [self.columns[x] for x in places if [x.casefold()] != ids]
+        used = [choices.stage, choices.fate, choices.survived, choices.time, *choices.offspring]
+        taken = {x.casefold() for x in used + periods + places if x}
+        others = [x for x in self.columns.values() if x.name.casefold() not in taken]
+        self.spare = others if choices.recruits == "new" else []
         self._find_steps(*self._linked())
         new, kinds = choices.recruits == "new", len(choices.offspring)
         goes = entries.destinations(choices.offspring_stage, self.stages, kinds, new)
@@ -85,6 +90,9 @@ class Sample:
         self.stages, (start, *ends) = coding.states(
             said, choices.stages, choices.dead, choices.alive
         )
+        if ends and (early := (start == DEAD) & (ends[0] >= 0)).any():
+            self._not_yet_there(start, early)
+            self.notes[-1] += " With a row for each step, a return from dormancy looks the same."
         if not (choices.id and choices.time):
             return start, ends[0]
         tags, fate = [self.columns[name] for name in choices.id], ends[0] if ends else None
@@ -107,14 +115,17 @@ class Sample:
                 "absent at the end of the study may be alive."
             )
         if found.not_yet.any():
-            start[found.not_yet] = UNSEEN
-            self.notes.append(
-                "Before an individual is first seen, the code for dead is taken to mean that it "
-                f"was not yet there ({self.place(found.not_yet)})."
-            )
+            self._not_yet_there(start, found.not_yet)
         if fate is None:
             fate = np.where(found.following < 0, UNSEEN, start[found.following])
         return start, fate
+
+    def _not_yet_there(self, start: Any, rows: Any) -> None:
+        start[rows] = UNSEEN
+        self.notes.append(
+            "Before an individual is first seen, the code for dead is taken to mean that it "
+            f"was not yet there ({self.place(rows)})."
+        )
 
     def _find_steps(self, start: Any, end: Any) -> None:
         """Decide which rows begin a step, and read their offspring."""

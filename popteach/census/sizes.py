@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from popteach.census.choices import Choices
-from popteach.census.coding import is_blank, refuse_unclear_marks
+from popteach.census.coding import is_blank, on_lines, refuse_unclear_marks
 from popteach.maths.support.options import option
 from popteach.maths.support.validation import Array, ModelError
 from popteach.reading.cells import number
 from popteach.reading.census_records import Column
 
 
-def cut(columns: dict[str, Column], choices: Choices) -> None:
+def cut(columns: dict[str, Column], choices: Choices) -> list[str]:
     """Put classes in place of the sizes, and list them among the stages."""
     said = [columns[name] for name in (choices.stage, choices.fate) if name]
     if "," in "".join(choices.breaks) and not any("," in x for c in said for x in c.values):
@@ -22,6 +22,29 @@ def cut(columns: dict[str, Column], choices: Choices) -> None:
     choices.stages, classes = class_names(choices.breaks, choices.stages)
     codes = choices.dead + choices.alive + [x for x in choices.stages if x not in classes]
     columns |= {x.name: _in_classes(x, choices.breaks, classes, codes) for x in said}
+    values = {number(x) for column in said for x in column.values}
+    if 0 not in values or 0 in map(number, codes) or any(x and x < 0 for x in values):
+        return []
+    lines = np.concatenate([x.lines[x.each(_is_zero)] for x in said])
+    return [
+        f"A size of 0 counts as a living individual ({on_lines(lines)}). If it means dead or not "
+        f"yet there, give {option('dead', 0)}."
+    ] * bool(lines.size)
+
+
+def _is_zero(cell: str) -> bool:
+    return number(cell) == 0
+
+
+def blank_zeros(columns: dict[str, Column], choices: Choices, died: Any, lived: Any) -> list[str]:
+    """If the dead have a size of 0, and no survivor does, then 0 is no size in any row."""
+    said = [columns[name] for name in (choices.stage, choices.fate) if name]
+    zero = said[-1].each(_is_zero)
+    if lived[zero].any() or not (died | ("0" in choices.dead))[zero].any():
+        return []
+    for x in said:
+        columns[x.name] = x._replace(values=["" if _is_zero(y) else y for y in x.values])
+    return [f"A size of 0 is read as a blank, and {choices.survived} says who was alive."]
 
 
 def class_names(breaks: list[str], stages: list[str]) -> tuple[list[str], list[str]]:
@@ -55,10 +78,12 @@ def _in_classes(column: Column, breaks: list[str], classes: list[str], codes: li
             "No other size is negative. If this is a code, write NA for an individual that was not "
             f"found, or name the code with {option('alive')} or {option('dead')}.",
         )
+    numbered = {number(x): x for x in codes}  # the code 0 may be saved as 0.000
 
     def named(cell: str) -> str:
-        size = found.get(cell)
-        return cell if size is None else classes[bisect_left(limits, size)]
+        if (size := found.get(cell)) is None:
+            return cell
+        return numbered.get(size, classes[bisect_left(limits, size)])
 
     return column._replace(values=[*map(named, column.values)])
 

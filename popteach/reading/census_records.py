@@ -6,7 +6,7 @@ import os
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -97,6 +97,14 @@ def census_headings(pattern: str, headings: list[str]) -> dict[str, str]:
     census = r"[ _.-]?t?(\d{1,8}(?:[-/]\d\d){0,2})(?:\.0| 00:00:00)?[ _.-]?"
     found = (re.fullmatch(before + census + after, x, re.I) for x in headings if star)
     return {x[0]: x[1] for x in found if x}
+
+
+def starred(headings: Iterable[str]) -> dict[str, list[str]]:
+    """The headings, grouped under what each would be with a * in place of its last number."""
+    groups = defaultdict(list)
+    for name in headings:
+        groups[re.sub(r"\d+(?:[-/]\d\d)*(?=\D*$)", "*", name)].append(name)
+    return {**groups}
 
 
 def all_columns(source: Any, sheet: str | None, encoding: str | None) -> dict[str, Column]:

@@ -44,7 +44,7 @@ def summary(model: Model, sections: Sequence[Section] = ()) -> str:
     result = analyze(model)
     parts = [f"{model.source}: {len(model)} stage{'s' * (len(model) > 1)}"]
     parts += [*map(as_text, sections), *result.headlines(), *map(repr, _overview(result))]
-    notes = [_wrapped(f"- {note}", subsequent_indent="  ") for note in _notes(result)]
+    notes = [_wrapped(f"- {note}", subsequent_indent="  ") for note in _notes(result, sections)]
     return "\n\n".join([*parts, "\n".join(["Things to check", *notes])])
 
 
@@ -95,7 +95,7 @@ def write_sections(
     if path.suffix.lower() == ".xlsx":
         content = _workbook(sections, result)
     elif path.suffix.lower() in (".html", ".htm"):
-        body = "".join(map(_html, sections)) + (_results(result) if result else "")
+        body = "".join(map(_html, sections)) + (_results(result, sections) if result else "")
         content = page(title or "A population model", body)
     else:
         raise ModelError(f"A report's name must end in .html or .xlsx, and {path.name} does not.")
@@ -103,9 +103,11 @@ def write_sections(
         raise ModelError(f"{path} already exists. Choose another name, or ask to overwrite it.")
 
 
-def _notes(result: Analysis) -> list[str]:
+def _notes(result: Analysis, sections: Sequence[Section]) -> list[str]:
     notes = [*advice(result.model), *dict.fromkeys(result.undefined.values())]
-    return [*(notes or ["Nothing stands out."]), _births(result.model)]
+    # The sections may have warnings of their own, about the records that the matrix came from.
+    none = "The matrix itself raises no warnings." if sections else "Nothing stands out."
+    return [*(notes or [none]), _births(result.model)]
 
 
 def _births(model: Model) -> str:
@@ -158,9 +160,9 @@ def _figures(result: Analysis) -> Iterator[tuple[str, Any]]:
         yield "The elasticity of every entry", plots.heat_map(E, model, "Elasticity")
 
 
-def _results(result: Analysis) -> str:
+def _results(result: Analysis, sections: Sequence[Section]) -> str:
     html = "".join(map(as_html, result.headlines()))
-    notes = "".join(f"<li>{escape(note)}</li>" for note in _notes(result))
+    notes = "".join(f"<li>{escape(note)}</li>" for note in _notes(result, sections))
     html += f"<h2>Things to check</h2><ul>{notes}</ul>"
     html += _html(Section("Results", _overview(result), lambda: _figures(result)))
     return html + _html(Section("Every entry", _matrices(result)))
@@ -192,7 +194,8 @@ def _workbook(sections: Sequence[Section], result: Analysis | None) -> bytes:
     book.remove(book.active)
     sheets: dict[str, list[list[Any]]] = {}
     if result:
-        lines = [result.model.source, *result.headlines(), "Things to check", *_notes(result)]
+        lines = [result.model.source, *result.headlines(), "Things to check"]
+        lines += _notes(result, sections)
         sheets["Summary"] = [["Growth rate", result.growth_rate], *([line] for line in lines)]
     for section in sections:
         rows = sheets[section.title] = []

@@ -1,5 +1,7 @@
 """Habits of real files that would give a wrong λ, unless they are understood or reported."""
 
+import re
+
 import numpy as np
 import pytest
 from censuses import STEADY, SURVIVED, TAGGED, WIDE, given, long_form, per_pod
@@ -147,14 +149,13 @@ def test_dates_as_a_spreadsheet_saves_them(dates):
     assert pt.estimate(pasted, **TAGGED).fates.T.tolist() == [[0, 1, 1], [0, 3, 1]]
 
 
-@pytest.mark.parametrize("heading", ["meadow", "Locality", "study area", "area"])
+@pytest.mark.parametrize("heading", ["meadow", "Locality", "study area", "area", "zone"])
 def test_a_place_that_joins_late_under_another_heading(heading):
     plants = STEADY | {"B,4": "- - adult2 adult2", "B,5": "- - young dead"}
     result = pt.estimate(long_form(plants, f"{heading},tag"), **TAGGED)
-    if heading == "area":  # which may be a size
-        assert "the file needs a column 'plot'" in notes(result)
-    else:
-        assert result.individuals["tagged late"] == 2
+    assert result.individuals["tagged late"] == 2
+    unplaced = re.sub("(?m)^.*?,", "", long_form(plants))
+    assert "the file needs a column 'plot'" in notes(pt.estimate(unplaced, **TAGGED))
 
 
 def test_sizes_with_no_limits_or_with_an_empty_class():
