@@ -4,8 +4,8 @@ from types import SimpleNamespace
 from typing import Any
 
 from popteach.census import coding, entries
+from popteach.census.naming import option
 from popteach.maths.support import validation as valid
-from popteach.maths.support.options import option
 from popteach.maths.support.steps import as_step
 from popteach.maths.support.validation import ModelError
 

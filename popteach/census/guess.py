@@ -8,8 +8,8 @@ from popteach.census.coding import PERIODS, PLACES, headed, in_order, is_blank
 from popteach.census.fitting import BLANKS
 from popteach.census.histories import combined
 from popteach.census.layouts import NO, YES, joined
+from popteach.census.naming import option
 from popteach.census.result import Estimate
-from popteach.maths.support.options import option
 from popteach.maths.support.validation import ModelError
 from popteach.reading.cells import number
 from popteach.reading.census_records import Column, all_columns, starred
@@ -44,13 +44,11 @@ def guess(records: Any, sheet: str | None = None, encoding: str | None = None) -
     """The headings of some records, their layout, and the arguments that would read them."""
     columns = all_columns(records, sheet, encoding)
     headings, patterns = [*columns], starred(columns)
-    found = _long(columns)
-    stage = _first([*STAGE, r"^[xt]?\*$"], [x for x in patterns if len(patterns[x]) > 1])
-    if stage or (not found["stage"] and max(map(len, patterns.values())) > 2):
+    repeated, found = [x for x in patterns if len(patterns[x]) > 1], _long(columns)
+    stage = _first([*STAGE, r"^[xt]?\*$"], repeated)
+    if stage or (not found["stage"] and _first(OFFSPRING, repeated)):
         layout, ids = WIDE, _ids(columns, "")
-        # With only two censuses, a column needs no star.
-        usable = [x for x in patterns if "*" in x or len(patterns.get(stage, [])) == 2]
-        columns = {x: joined(x, [columns[y] for y in patterns[x]]) for x in usable}
+        columns = _by_pattern(columns, patterns, len(patterns.get(stage, [])) == 2)
         flagged = _first([r"(dormant|missing).*\*"], [*columns])  # so size is not the whole stage
         found = {"stage": "" if flagged else stage, **_roles(columns, stage), "id": ids}
     else:
@@ -72,6 +70,14 @@ def guess(records: Any, sheet: str | None = None, encoding: str | None = None) -
         remarks += _tried(records, found, columns, layout, bool(lacking))
         remarks += _passed_over(found, columns)
     return Guess(headings, layout, found, lacking, remarks)
+
+
+def _by_pattern(
+    columns: dict[str, Column], patterns: dict[str, list[str]], two_censuses: bool
+) -> dict[str, Column]:
+    """One column for each heading with a star. With only two censuses, a column needs no star."""
+    usable = [x for x in patterns if "*" in x or two_censuses]
+    return {x: joined(x, [columns[name] for name in patterns[x]]) for x in usable}
 
 
 def _first(patterns: list[str], names: list[str]) -> str:
@@ -123,7 +129,7 @@ def _codes(found: dict[str, Any], columns: dict[str, Column], layout: str) -> li
     """Add the code for dead, and either the limits of size or the stages that offspring enter."""
     column = columns[found["stage"]]
     stages, fates = _values(column), _values(columns[found.get("fate", column.name)])
-    dead = [x for x in fates if x.casefold() in ("dead", "died", "death")]
+    dead = headed("dead|died|death", fates)
     measured = sizes.measured(column.values, column.codes[column.each(number)])  # 0 is no size
     if not dead and "survived" not in found:
         # With a row for each step, a code that begins steps is a stage, unless it is a size of 0.
@@ -131,12 +137,18 @@ def _codes(found: dict[str, Any], columns: dict[str, Column], layout: str) -> li
         dead = _survival(found, columns) or [*filter(None, [_first(LETTERS, codes)])]
     if dead:
         found["dead"] = dead
+    remarks = []
+    if "alive" in found:
+        remarks.append(
+            f"In {found['survived']}, these codes are taken to mean alive: "
+            f"{', '.join(found['alive'])}. If one of them means not found, write NA in its place."
+        )
     if measured.size:
         found["breaks"] = sizes.suggested(measured)
-        return [sizes.advice(measured).strip()]
+        return [sizes.advice(measured).strip(), *remarks]
     if newborn := sorted(x for x in stages if re.match(NEWBORN, x)):
         found["offspring_stage"] = newborn
-    return []
+    return remarks
 
 
 def _survival(found: dict[str, Any], columns: dict[str, Column]) -> list[str]:
@@ -231,8 +243,8 @@ def _passed_over(found: dict[str, Any], columns: dict[str, Column]) -> list[str]
         return []
     return [
         f"These columns hold numbers too, but are not used: {', '.join(counts)}. If one of them "
-        "counts another kind of offspring, such as seeds that enter a seed bank, use both columns, "
-        f"as in {option('offspring', [found['offspring'], counts[0]])}, and name each kind's stage "
+        "counts another kind of offspring, such as seeds that enter a seed bank, give both columns "
+        f"with {option('offspring', [found['offspring'], 'COLUMN'])}, and name each kind's stage "
         f"with {option('offspring_stage')}. If one says how many individuals a row stands for, "
         "first give each individual its own row."
     ]

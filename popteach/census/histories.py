@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 
 from popteach.census.coding import DEAD, UNSEEN, is_blank, on_lines, times
-from popteach.maths.support.options import option
+from popteach.census.naming import option
 from popteach.maths.support.validation import ModelError
 from popteach.reading.census_records import Column
 
 
 def combined(columns: list[Column], rows: int) -> Any:
     """A number for each row, the same for rows that agree in all these columns."""
-    found = columns[0].codes.astype(np.int64) if columns else np.zeros(rows, np.int64)
+    found = columns[0].codes if columns else np.zeros(rows, np.intp)
     for column in columns[1:]:
-        mixed = found * len(column.values) + column.codes
-        found = np.unique(mixed, return_inverse=True)[1].astype(np.int64)
-    return found
+        mixed = found.astype(np.int64) * len(column.values) + column.codes
+        found = np.unique(mixed, return_inverse=True)[1]
+    return found.astype(np.intp)  # in a browser, np.bincount takes only 32 bits
 
 
 def earliest(rows: Any, values: Any, groups: Any) -> Any:

@@ -102,6 +102,9 @@ class Newcomers:
             moved = (column.codes[carried] != column.codes[settled]) & ~blank[settled]
             if moved.sum() > carried.sum() / 20:  # a few may be slips
                 return False
+            # A mark such as "new" is lost at the next census more often than it is kept.
+            lost = np.bincount(column.codes[carried], 2 * moved - 1, len(column.values)) > 0
+            arrived &= ~lost[column.codes]
         if blank[founders].sum() > founders.sum() / 2:
             return False
         cell = self._cells([*plots, column])
@@ -112,7 +115,9 @@ class Newcomers:
         doubtful = self._like_a_population(group, cell)
         recruits = self.new & joined & (self.stage == self.newborn)
         recruits &= np.isin(column.codes, column.codes[founders])
-        if doubtful.any() and recruits.any():
+        # A mark for overlooked adults has both signs, but no newborn ever bears it.
+        with_young = np.isin(column.codes, column.codes[self.new & (self.stage == self.newborn)])
+        if (doubtful & with_young).any() and recruits.any():
             return True
         if linked:  # a new series of tags is no place, and it takes over from the old series
             unheard_of = linked.census == earliest(living, linked.census, column.codes)

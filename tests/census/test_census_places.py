@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import numpy as np
 import pytest
@@ -95,6 +96,20 @@ def test_a_cohort_is_no_place(layout, label):
     result = as_guessed(saved(layout, plants, map(label, plants)))
     assert result.growth_rate == rate(plants, len(FIRST) - 100)
     assert "zone" not in " ".join(result.notes)
+
+
+@pytest.mark.parametrize("layout", ["long", "wide"])
+def test_a_mark_for_overlooked_adults_is_no_place(layout):
+    plants = FIRST + [{2019: "adult", 2020: "dead"}] * 8
+    result = as_guessed(saved(layout, plants, "N" * len(FIRST) + "Y" * 8))
+    assert result.growth_rate == rate(plants, len(FIRST) - 100) and "zone" not in str(result.notes)
+
+
+def test_a_mark_on_the_first_row_only_is_no_place():
+    plants = FIRST + [{2019: x, 2020: "dead"} for x in ["adult"] * 7 + ["seedling"]]
+    text = saved("long", plants, "N" * len(FIRST) + "Y" * 8)
+    result = as_guessed(re.sub(r"Y(,\d+,2020)", r"N\1", text, count=7))
+    assert result.growth_rate == rate(plants, len(FIRST) - 99) and "zone" not in str(result.notes)
 
 
 def test_a_group_that_may_be_a_place_gives_the_rate_both_ways():

@@ -110,6 +110,22 @@ def test_a_second_column_of_offspring_is_said_to_need_code():
     assert [x for x in said if "to_bank" in x and "change the code" in x and "=" not in x]
 
 
+def test_the_dead_may_simply_have_no_more_rows(tmp_path):
+    file = saved(tmp_path, (INPUTS / "wide.csv").read_text().replace("dead", ""))
+    assert "λ = 1.175" in choose(file, {"missing": ["dead"]})["news"]
+
+
+def test_a_column_in_which_1_means_dead(tmp_path):
+    file = saved(tmp_path, "stage,fate,dead,young\nA,A,0,1\nA,A,0,0\nA,A,0,0\nA,,1,0\n")
+    assert "λ = 1.000" in choose(file)["news"]  # 3/4 survive, and there is 1/4 of a birth
+
+
+def test_cells_that_look_like_arguments_are_quoted_as_they_are(tmp_path):
+    file = saved(tmp_path, "stage,fate,young\nA,A,1\nA,dead,0\nA,missing=True,0\n")
+    reply = choose(file)
+    assert "'missing=True'" in reply["news"] and "missing" not in controls(reply)
+
+
 def test_a_gap_between_censuses_can_be_left_out(tmp_path):
     rows = ["1,2001,A,1", "1,2002,A,0", "1,2009,A,3", "1,2010,dead,0"]
     file = saved(tmp_path, "\n".join(["tag,year,stage,seedlings", *rows]))
@@ -162,8 +178,10 @@ def test_on_a_phone_the_lists_write_the_call_but_never_over_typed_code(page, tmp
     def says(words):
         expect(news).to_contain_text(words, timeout=PATIENCE)
 
-    own.set_input_files(INPUTS / "newcomers.csv")
-    says("λ = 0.733")
+    # The browser's integers have 32 bits, so each layout is tried there too.
+    for name, rate in {"wide": 1.175, "zero_before_first": 0.833, "newcomers": 0.733}.items():
+        own.set_input_files(INPUTS / f"{name}.csv")
+        says(f"λ = {rate}")
     expect(page.get_by_text("seems to have a row for each individual and census")).to_be_visible()
     entered = page.get_by_role("group", name="Stages that recruits enter")
     for stage in ("tiny", "small"):

@@ -3,10 +3,11 @@
 The reader's choices are kept by the page. Each is a list of texts, under its argument's name.
 """
 
-import ast
 import json
 import re
 import sys
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,12 @@ from popteach import ModelError, estimate
 from popteach.census.coding import MAX_STAGES, in_order, is_blank, listed
 from popteach.census.guess import CENSUS, STEP, WIDE, Guess, guess
 from popteach.census.layouts import NO, YES
+from popteach.census.naming import NAMING
 from popteach.census.sizes import class_names
 from popteach.maths.support.steps import growth_in_words
 from popteach.reading import files, workbook
 from popteach.reading.cells import number
-from popteach.reading.census_records import all_columns, census_headings
+from popteach.reading.census_records import all_columns, census_headings, starred
 
 LABELS = {
     "sheet": "Sheet",
@@ -61,6 +63,8 @@ class Lists:
         self.arguments: dict[str, Any] = {}
         self.lacking: list[str] = []
         self.remarks: list[str] = []  # on the guess, until the reader changes something
+        self.named: set[str] = set()  # the arguments that the messages speak of
+        self.guessed: dict[str, Any] = {}
         self.layout = self.refusal = ""
 
     def given(self) -> dict[str, Any]:
@@ -95,6 +99,29 @@ class Lists:
         return self.choices[name][0].strip()
 
 
+@contextmanager
+def _naming(offered: Container[str]) -> Iterator[set[str]]:
+    """Make messages name the lists in place of the arguments, and collect which they name."""
+    named: set[str] = set()
+
+    def words(name: str, value: Any) -> str:
+        named.add(name)
+        if name not in offered or (name == "offspring" and value):
+            return f"the argument {name} (for which you must change the code in the cell below)"
+        if name == "where" and "!=" in str(value):
+            column, _, left_out = value.rpartition("!=")
+            return f"“{column}” under “{LABELS['filter']}”, and then tick “{left_out}”"
+        shown = {"recruits": RECRUITS, "dormant": {"True": "dormant"}}.get(name, {})
+        values = ", ".join(shown.get(x, x) for x in listed(value))
+        return f"“{values}” under " * bool(values) + f"“{LABELS[name]}”"
+
+    before = NAMING.set(words)
+    try:
+        yield named
+    finally:
+        NAMING.reset(before)
+
+
 def _columns(lists: Lists, cells: Cells) -> list[str]:
     """Ask for the layout and its columns, and return the stages or sizes that they hold."""
     layouts = {
@@ -103,11 +130,10 @@ def _columns(lists: Lists, cells: Cells) -> list[str]:
         WIDE: "Columns for each census",
     }
     layout, headings = lists.one("layout", layouts), [*cells]
-    stars = {re.sub(r"\d+(?:[-/]\d\d)*(?=\D*$)", "*", x): None for x in cells if layout == WIDE}
-    starred = {x: parts for x in stars if (parts := census_headings(x, headings))}
-    cells = {x: [y for part in starred[x] for y in cells[part]] for x in starred} | cells
-    hint = "The * stands for the census." if starred else ""
-    staged = [lists.one("stage", [*starred] if layout == WIDE else headings, hint=hint)]
+    stars = {x: parts for x, parts in starred(cells).items() if "*" in x and layout == WIDE}
+    cells = {x: [y for part in stars[x] for y in cells[part]] for x in stars} | cells
+    hint = "The * stands for the census." if stars else ""
+    staged = [lists.one("stage", [*stars] if layout == WIDE else headings, hint=hint)]
     if layout == STEP:
         staged.append(lists.one("fate", headings, hint="The stage or size one step later."))
     if layout == CENSUS:
@@ -124,14 +150,16 @@ def _columns(lists: Lists, cells: Cells) -> list[str]:
 def _deaths(lists: Lists, held: list[str], survival: list[str]) -> None:
     """Offer the codes that the column of survival holds, or else those among the stages."""
     if survival:
-        codes = [x for x in {*survival} if not is_blank(x) and x.casefold() not in YES | NO]
+        usual = () if "alive" in lists.guessed else YES | NO  # 1 may mean dead
+        codes = [x for x in {*survival} if not is_blank(x) and x.casefold() not in usual]
         codes = in_order(codes)[:MAX_STAGES]
         lists.several("dead", codes + [x for x in held if x.isalpha() and x.casefold() in NO])
         lists.several("alive", codes)
     else:
         # Among many sizes, only a word or a number below any real size can be a code.
         codes = [x for x in held if len(held) < 15 or (number(x) or 0) <= 0][:MAX_STAGES]
-        if not lists.several("dead", codes):
+        vanish = {"dead", "dead-unless-seen"} & {*lists.choices.get("missing", [])}
+        if not (lists.several("dead", codes) or vanish):
             lists.lacking.append("dead" if codes else "survived")
 
 
@@ -195,9 +223,11 @@ def _sheets(data: bytes) -> list[str]:
 
 
 @lru_cache(2)
-def _read(file: str, data: bytes, sheet: str | None) -> tuple[Guess, Cells]:
+def _read(file: str, data: bytes, sheet: str | None) -> tuple[Guess, set[str], Cells]:
     """`data` makes sure that a corrected file is read afresh."""
-    return guess(file, sheet), {x: c.values for x, c in all_columns(file, sheet, None).items()}
+    with _naming(LABELS) as named:
+        guessed = guess(file, sheet)
+    return guessed, named, {x: c.values for x, c in all_columns(file, sheet, None).items()}
 
 
 def _start(lists: Lists, file: str) -> Cells:
@@ -206,16 +236,15 @@ def _start(lists: Lists, file: str) -> Cells:
     if len(sheets := _sheets(data)) > 1:
         choices["sheet"] = [*choices.get("sheet", []), sheets[0]]
         sheet = lists.one("sheet", sheets)
-    guessed, cells = _read(file, data, sheet)
-    lists.layout = f"It seems to have {guessed.layout}."
+    guessed, named, cells = _read(file, data, sheet)
+    lists.layout, lists.guessed = f"It seems to have {guessed.layout}.", guessed.arguments
     if choices.get("headings") != guessed.headings:
         choices.clear()
         choices |= {name: listed(value) for name, value in guessed.arguments.items()}
         column, _, last = guessed.arguments.get("where", "").rpartition("!=")
         choices |= {"headings": guessed.headings, "layout": [guessed.layout], "where": [last]}
         choices |= {"filter": [column], "breaks": [" ".join(choices.get("breaks", []))]}
-        needs_code = " If one of them counts offspring too, change the code in the cell below."
-        lists.remarks = [re.sub(r" [^.]*\boffspring=.*", needs_code, x) for x in guessed.remarks]
+        lists.remarks, lists.named = guessed.remarks, {*named}
     return cells
 
 
@@ -240,25 +269,6 @@ def _ask(lists: Lists, cells: Cells) -> list[str]:
         lists.arguments[name] = next((x for x in choices.get(name, []) if x in options), "")
     lists.arguments["dormant"] = bool(lists.arguments.get("dormant"))
     return names
-
-
-def in_words(message: str) -> str:
-    """A message names arguments, as in `breaks=[2, 8]`. Name their lists instead."""
-
-    def reword(found: re.Match[str]) -> str:
-        name, given = found[1], found[2] and ast.literal_eval(found[2])
-        if name == "known":
-            return "the argument known (in the cell below)"
-        if name == "where" and "!=" in str(given):
-            column, _, value = str(given).rpartition("!=")
-            return f"“{column}” under “{LABELS['filter']}”, and then tick “{value}”"
-        words = RECRUITS if name == "recruits" else {"True": "dormant"}
-        values = ", ".join(words.get(x, x) for x in listed(given))
-        return f"“{values}” under “{LABELS[name]}”" if values else f"“{LABELS[name]}”"
-
-    text = r'"(?:[^"\\]|\\["\\])*"'
-    value = rf"True|{text}|\[(?:(?:{text}|-?\d[\d.e+-]*)(?:, )?)+\]"
-    return re.sub(rf"\b({'|'.join(LABELS)}|known)=({value})?", reword, message)
 
 
 def _call(file: str, arguments: dict[str, Any]) -> str:
@@ -288,24 +298,26 @@ def answer(file: str, choices: dict[str, Any]) -> dict[str, Any]:
     lists = Lists(choices)
     reply = {"controls": lists.controls, "choices": choices, "code": "", "parts": []}
     try:
-        names = _ask(lists, _start(lists, file))
+        with _naming(LABELS):
+            names = _ask(lists, _start(lists, file))
     except ModelError as error:
-        return reply | {"news": in_words(str(error)), "layout": ""}
+        return reply | {"news": str(error), "layout": ""}
     arguments = lists.given()
     reply["code"] = _call(file, arguments)
-    news, parts, order = _estimated(lists, file, arguments)
+    with _naming({*LABELS} - ({"id", "time"} - {*lists.arguments})) as named:
+        news, parts, order = _estimated(lists, file, arguments)
     parts[2:2] = lists.remarks  # after the table of fates and λ
     for name, options in _assumptions(lists).items():
-        if name in choices or f"{name}=" in " ".join([news, *map(str, parts)]):
+        if name in {*choices, *named, *lists.named}:
             lists.one(name, options, "Not chosen")
     if len(order := choices["stages"] or order or names) > 1:
         lists.controls.append(
             dict(name="stages", kind="order", label=LABELS["stages"], value=order)
         )
     reply["parts"] = [
-        {"text": in_words(x)} if isinstance(x, str) else {"html": x._repr_html_()} for x in parts
+        {"text": x} if isinstance(x, str) else {"html": x._repr_html_()} for x in parts
     ]
-    return reply | {"news": in_words(news), "layout": lists.layout}
+    return reply | {"news": news, "layout": lists.layout}
 
 
 def send(asked: str) -> None:
