@@ -3,7 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from popteach.census import estimate, sizes
+from popteach.census import estimate, sizes, slips
 from popteach.census.coding import PERIODS, PLACES, headed, in_order, is_blank
 from popteach.census.fitting import BLANKS
 from popteach.census.histories import combined
@@ -43,6 +43,7 @@ class Guess(NamedTuple):
 def guess(records: Any, sheet: str | None = None, encoding: str | None = None) -> Guess:
     """The headings of some records, their layout, and the arguments that would read them."""
     columns = all_columns(records, sheet, encoding)
+    slips.drop_totals(columns, [])
     headings, patterns = [*columns], starred(columns)
     repeated, found = [x for x in patterns if len(patterns[x]) > 1], _long(columns)
     stage = _first([*STAGE, r"^[xt]?\*$"], repeated)

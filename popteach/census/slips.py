@@ -14,7 +14,7 @@ TOTALS = "(grand )?totals?:?|sum|mean|average"
 def check(columns: dict[str, Column], choices: Choices) -> list[str]:
     """Remove totals and fill in the names of plots. Return notes on that, and on doubtful tags."""
     places, tags, ids = headed(PLACES, columns), headed(TAGS, columns), choices.id
-    notes = _drop_totals(columns, [x for x in places + tags + ids if x in columns])
+    notes = drop_totals(columns, ids)
     for name in places:  # a plot's name is often written only on the first of its rows
         codes, written = columns[name].codes, columns[name].each(bool)
         repeated = written[1:] & (codes[1:] == codes[:-1])
@@ -26,10 +26,11 @@ def check(columns: dict[str, Column], choices: Choices) -> list[str]:
     return notes + [note for name in ids if name in columns for note in _padded_tags(columns[name])]
 
 
-def _drop_totals(columns: dict[str, Column], labels: list[str]) -> list[str]:
+def drop_totals(columns: dict[str, Column], ids: list[str]) -> list[str]:
     """A sum of sizes at the foot of a sheet would pass for one more individual."""
+    labels = headed(f"{PLACES}|{TAGS}", columns)
     totals = np.zeros(len(next(iter(columns.values())).lines), bool)
-    for column in (columns[name] for name in labels):
+    for column in [x for x in columns.values() if x.name in ids + labels]:
         for word in headed(TOTALS, {column.values[k] for k in column.codes[-5:]}):
             rows = column.each(word.__eq__)
             totals |= rows & (rows.sum() == 1)

@@ -171,6 +171,7 @@ def test_a_total_of_sizes_is_not_an_individual():
     total = {name: sum(row[name] for row in rows) for name in rows[0]} | {"tag": "Total"}
     result = as_guessed(as_text([*rows, total]), breaks=[2, 8])
     assert result.growth_rate == RATE and "row of totals" in " ".join(result.notes)
+    assert guess(as_text([*rows, total])) == guess(as_text(rows))
 
 
 @pytest.mark.parametrize("codes", ["S J M D", "0 1 2 X", "0 1 2 NA"])
