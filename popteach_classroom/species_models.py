@@ -16,6 +16,7 @@ import popteach as pt
 from popteach.maths.model import ROUNDING, split
 from popteach.maths.slips import TRANSPOSED
 from popteach.maths.solver import structure
+from popteach.maths.support.births import refuse_overruled
 from popteach.maths.support.steps import growth_in_words, in_years
 from popteach.maths.support.validation import Array
 from popteach_classroom.errors import ClassroomError, own_errors, refuse_past
@@ -94,6 +95,7 @@ def _chosen(title: str, A: pt.Model, steps: list[str], births: list[str]) -> Cho
     except pt.ModelError:
         raise ClassroomError(f"The step “{steps[0]}” is not understood. {NEEDS_TIME}") from None
     A = pt.Model(A, births=", ".join(births) or None)
+    refuse_overruled(births, A.matrix, A.stages)
     assumed = []
     if A.step is None:
         assumed.append("The step is taken to be 1 year. If it is not, give it with --step.")

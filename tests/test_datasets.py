@@ -60,3 +60,8 @@ def test_the_oaks_yearly_rate_is_the_fifth_root_of_its_growth_rate():
     rate = pt.growth_rate(oak)
     assert prose.agrees("1.017283", rate ** (1 / in_years(oak.step)))
     assert growth_in_words(rate, oak.step).endswith("8.9 % a step (5 years), which is 1.7 % a year")
+
+
+def test_a_small_change_is_not_said_to_be_none():
+    assert growth_in_words(1.001, "5 years").endswith("which is less than 0.1 % a year")
+    assert "grows less than 0.1 % a step" in growth_in_words(1.0004, "1 week")

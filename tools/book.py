@@ -18,6 +18,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
+from popteach.commands.main import KeepEveryValue
+
 ROOT = Path(__file__).resolve().parents[1]
 SITE = ROOT / "_build" / "html"
 STAMP = ROOT / "_build" / "built-from"
@@ -47,7 +49,7 @@ def build(*options: str | Path, only: Sequence[str] | None = None) -> int:
 def build_from(arguments: list[str]) -> int:
     """A small site has a folder of its own, so that it is never taken for the whole one."""
     parser = argparse.ArgumentParser(prog="python run.py book", add_help=False, allow_abbrev=False)
-    parser.add_argument("--only", nargs="*")
+    parser.add_argument("--only", nargs="*", action=KeepEveryValue)
     chosen, options = parser.parse_known_args(arguments)
     if chosen.only is None:
         return build_and_stamp(*options)
@@ -126,6 +128,6 @@ if __name__ == "__main__":
         print(f"Unpack {pack(SITE, SITE.parent)} into any folder of your web host.")
         sys.exit()
     parser = argparse.ArgumentParser(prog="python run.py serve")
-    parser.add_argument("--port", type=int, default=PORT)
+    parser.add_argument("--port", type=int, default=PORT, action=KeepEveryValue)
     parser.add_argument("--no-launch", action="store_true", help="do not open a browser")
     sys.exit(serve(**vars(parser.parse_args(sys.argv[2:]))))

@@ -29,6 +29,8 @@ Entry = tuple[int | str, int | str]
 
 def growth_rate(A: ArrayLike) -> Question:
     """Ask for λ. The nearer it is to 1, the more decimal places it needs, up to five."""
+    if not pt.growth_rate(A):
+        raise ValueError("This matrix has λ = 0, because its life cycle has no loop. Check it.")
     return growth_factors.Factor(**vars(matrix_analysis.growth_rate(A)))
 
 
@@ -83,7 +85,7 @@ def answer(
     tolerance : float, optional
         The relative error that is allowed, such as 0.05 for 5 %. Without it, a student may be
         out by 0.2 % or round to three significant figures, unless `right` is a whole number
-        with no decimal point, which allows neither. An error below 0.001 % always passes.
+        with no decimal point, which allows neither.
     """
     mistakes = mistakes or {}
     if not isinstance(mistakes, Mapping) or not all(isinstance(x, str) for x in (hint, *mistakes)):

@@ -288,6 +288,12 @@ def growth_rate(A: ArrayLike, starts: Sequence[ArrayLike] = ()) -> Answer:
             "rounding too far.",
             lambda: 1.0,
         ),
+        Mistake(
+            "log for factor",
+            "This is the logarithm of λ, which is often called r. Give λ itself, which is "
+            "`np.exp(r)`.",
+            lambda: np.log(rate),
+        ),
         Mistake("one step only", ONE_STEP, each=lambda: [t[1] / t[0] for t in totals()]),
         yearly_for_step(rate, getattr(A, "step", None)),
         Mistake("non-dominant eigenvalue", NOT_DOMINANT, each=lesser),

@@ -3,7 +3,6 @@
 import json
 from argparse import ArgumentParser
 from collections import defaultdict
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,8 +12,8 @@ import numpy as np
 import popteach as pt
 from popteach import reading, reports
 from popteach.maths.model import matched
-from popteach.maths.support.births import births_from_text
-from popteach.maths.support.validation import Array, as_count
+from popteach.maths.support.births import births_from_text, refuse_overruled
+from popteach.maths.support.validation import as_count
 from popteach.reports.comparison import Comparison
 
 
@@ -97,21 +96,9 @@ def _with_births(models: dict[str, pt.Model], lists: list[str]) -> dict[str, pt.
             # An entry can be 0 in a bad year. It is a slip only if it is 0 in them all.
             if model.stages in alike:
                 births_from_text(births, total := np.sum(alike.pop(model.stages), 0), model.stages)
-                _refuse_overruled(lists, total, model.stages)
+                refuse_overruled(lists, total, model.stages)
             F = births_from_text(births, model.matrix, model.stages, zeros=True)
             declared[name] = pt.Model(model, births=F)
         except pt.ModelError as error:
             raise pt.ModelError(f"In matrix {name!r}: " * (len(models) > 1) + str(error)) from None
     return declared
-
-
-def _refuse_overruled(lists: list[str], A: Array, stages: Sequence[str]) -> None:
-    """A later list may make an exception to an earlier one, but may not undo it altogether."""
-    for k, own in enumerate(lists[:-1]):
-        others = lists[:k] + lists[k + 1 :]
-        given, without, last = (
-            births_from_text(", ".join(x), A, stages, zeros=True)
-            for x in (lists, others, [*others, own])
-        )
-        if np.array_equal(given, without) and not np.array_equal(given, last):
-            raise pt.ModelError(f"A later --births contradicts “{own}”. Keep one of them.")

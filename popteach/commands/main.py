@@ -24,7 +24,7 @@ CLASSROOM = ("start", "assign", "grade")  # these are in the package popteach_cl
 SPELLINGS = {"λ": "lambda", "→": "->", "–": "-", "“": '"', "”": '"', "×": "x", "\xa0": " "}
 
 
-class _Store(argparse.Action):
+class KeepEveryValue(argparse.Action):
     """If an option is given again, add to its list, or else refuse. Never drop a value."""
 
     given_in: argparse.Namespace | None = None
@@ -55,7 +55,7 @@ def parser(only: Sequence[str] | None = None) -> argparse.ArgumentParser:
 
     for name, purpose in COMMANDS.items():
         own = commands.add_parser(name, help=purpose)
-        own.register("action", None, _Store)
+        own.register("action", None, KeepEveryValue)
         if only is None or name in only:
             _command(name).add_options(own)
     return top

@@ -73,7 +73,7 @@ class Answer:
         if isinstance(values, Verdict):
             return values
         rights = [x for x in (expected, *map(np.asarray, self.others)) if x.shape == values.shape]
-        if any(np.allclose(values, x, 1e-5, 0) for x in rights):
+        if any(np.allclose(values, x, 1e-5 if self.tolerance else 1e-9, 0) for x in rights):
             return RIGHT
         if any(self._fair(values, x).all() for x in rights):
             return self._mistake_within_reach(values) or RIGHT
@@ -147,8 +147,10 @@ class Answer:
                 f"{which} 100 times too large, as if in per cent. Here 40 % is written 0.4.",
             )
         # Too many slips give exactly 1 for that to be taken for rounding.
-        near = (np.abs(values - expected) <= 0.1 * np.abs(expected)) & (values != 1)
-        if (matching.cut(values, expected) & near)[off].all() and not self.within:
+        cut = matching.cut(values, expected)
+        near = np.abs(values - expected) <= 0.1 * np.abs(expected)
+        near |= cut.all() and cut.size > 2 and not matching.simple(values)  # too many for chance
+        if (cut & near & (values != 1))[off].all() and not self.within:
             return wrong(
                 "rounded too far",
                 "This is close to the right answer, but not close enough. If you rounded it, keep "

@@ -80,17 +80,12 @@ def _properties(values: Array, target: Array) -> list[str]:
 
 
 def _list(values: Array, target: Array, off: Any, labels: Sequence[str]) -> str:
-    groups = {
-        "too high": off & (values > target),
-        "too low": off & (values < target),
-        "right": ~off,
-    }
+    groups = _groups(values, target, off)
     for how, members in groups.items():
         if members.all():
             return f"Every entry is {how}."
     if len(values) > 8:
-        counts = ", ".join(f"{members.sum()} {how}" for how, members in groups.items())
-        return f"There are {counts}. The first that is wrong is `[{off.argmax()}]`."
+        return f"{_counts(groups)} The first that is wrong is `[{off.argmax()}]`."
     names = np.array(labels or [f"`[{k}]`" for k in range(len(values))])
     return " ".join(
         f"The entries that are {how} are: {'; '.join(names[members])}."
@@ -110,5 +105,15 @@ def _table(values: Array, target: Array, off: Any) -> str:
     if (off & (target == 0)).any():
         index = ", ".join(map(str, np.argwhere(off & (target == 0))[0]))
         return f"Some entries should be 0 and are not, such as `[{index}]`."
-    high, low = (off & (values > target)).sum(), (off & (values < target)).sum()
-    return f"Of its {off.size:,} entries, {high:,} are too high and {low:,} too low."
+    return _counts(_groups(values, target, off))
+
+
+def _groups(values: Array, target: Array, off: Any) -> dict[str, Any]:
+    return {"too high": off & (values > target), "too low": off & (values < target), "right": ~off}
+
+
+def _counts(groups: dict[str, Any]) -> str:
+    counts = {how: members.sum() for how, members in groups.items() if members.any()}
+    said = [f"{n:,} {'are' if n > 1 else 'is'} {how}" for how, n in counts.items()]
+    listed = " and ".join(filter(None, [", ".join(said[:-1]), said[-1]]))
+    return f"Of its {sum(counts.values()):,} entries, {listed}."

@@ -119,6 +119,7 @@ def test_assigning_again_changes_nobodys_model(run, tmp_path):
         ("0,2\n0.5,0.5", ["--step", "1 hour"], "too extreme"),
         ("0,2\n0.5,0.5", ["--step", "1 year", "--step", "2 years"], "two steps"),
         ("0,2\n0.5,0.5", ["--births", "1, 2"], "both births and survival"),
+        ("0,2\n0.5,0.5", ["--births", "2 to 1=2", "--births", "2 to 1=1.8"], "contradicts"),
         ("0,2\n0.5,0.0001", [], "thousands of steps"),
         (("0.01," * 12 + "0.01\n") * 13, [], "12"),
         ("0,2\n0.5,0.5\n\n" * 13, [], "the limit is 12"),

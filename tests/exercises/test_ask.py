@@ -183,3 +183,30 @@ def test_nbgrader_marks_the_guides_example_as_the_guide_says(tmp_path):
     with Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}") as book:
         scores = [book.find_submission("ps", x).score for x in ("good", "idle", "wrong")]
     assert scores == [2, 0, 0]
+
+
+def test_a_large_whole_number_must_be_met_exactly():
+    question = ask.answer(250_000, "Count them.")
+    assert question.judge(250_000.0).right and not question.judge(250_001).right
+
+
+def test_the_logarithm_of_the_growth_rate_is_named():
+    rate = np.linalg.eigvals(BIRDS.matrix).real.max()
+    assert ask.growth_rate(BIRDS).judge(np.log(rate)).mistake == "log for factor"
+
+
+def test_a_matrix_with_no_loop_is_refused_before_any_student_sees_it():
+    with pytest.raises(ValueError, match="λ = 0"):
+        ask.growth_rate([[0, 0], [0.5, 0]])
+
+
+def test_shares_that_are_only_rounded_are_not_said_to_be_scaled_wrongly():
+    question = ask.answer([0.0262, 0.6341, 0.3397], "Add up.", tolerance=1e-3)
+    assert question.judge([0.03, 0.63, 0.34]).mistake == "rounded too far"
+
+
+def test_a_long_answer_is_told_how_many_entries_are_wrong():
+    right = np.linspace(1.1, 2.3, 10)
+    given = right + [0.317, -0.213, -0.119, -0.41, -0.07, -0.29, 0, 0, 0, 0]
+    message = ask.answer(right, "Add up.").judge(given).message
+    assert "Of its 10 entries, 1 is too high, 5 are too low and 4 are right." in message

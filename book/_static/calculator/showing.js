@@ -32,9 +32,10 @@ const Showing = (() => {
     const [change, yearly] = [rate, Math.exp(Math.min(logYearly, 20))].map(percent);
     const opening = `λ = ${rate.toFixed(6)}: `;
     if (change === "0.0" && yearly === "0.0") return `${opening}holds about steady`;
-    const words = `${opening}${rate > 1 ? "grows" : "falls"} ${change} % a `;
+    const said = (x) => (x === "0.0" ? "less than 0.1" : x);
+    const words = `${opening}${rate > 1 ? "grows" : "falls"} ${said(change)} % a `;
     if (years === 1) return `${words}year`;
-    return words + (text ? `step (${text})` : "step") + (years && logYearly < 10 ? `, which is ${yearly} % a year` : "");
+    return words + (text ? `step (${text})` : "step") + (years && logYearly < 10 ? `, which is ${said(yearly)} % a year` : "");
   }
 
   function advice(notes) {

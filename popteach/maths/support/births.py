@@ -58,6 +58,18 @@ def births_from_text(text: str, A: Array, stages: Sequence[str], *, zeros: bool 
     return F
 
 
+def refuse_overruled(lists: list[str], A: Array, stages: Sequence[str]) -> None:
+    """A later list may make an exception to an earlier one, but may not undo it altogether."""
+    for k, own in enumerate(lists[:-1]):
+        others = lists[:k] + lists[k + 1 :]
+        given, without, last = (
+            births_from_text(", ".join(x), A, stages, zeros=True)
+            for x in (lists, others, [*others, own])
+        )
+        if np.array_equal(given, without) and not np.array_equal(given, last):
+            raise ModelError(f"A later list of births contradicts “{own}”. Keep one of them.")
+
+
 def _plain(text: str) -> str:
     return " ".join(text.lower().split())
 

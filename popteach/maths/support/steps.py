@@ -25,6 +25,7 @@ SPELLINGS = {
     **{"mo": "month", "weekly": "week", "wk": "week", "daily": "day", "d": "day", "h": "hour"},
 }
 COUNTS = "one two three four five six seven eight nine ten eleven twelve".split()  # noqa: SIM905
+TINY = "less than 0.1"  # in place of a percentage that would round to 0
 
 
 def as_step(step: Any) -> str | None:
@@ -90,7 +91,7 @@ def growth_in_words(rate: float, step: str | None = None) -> str:
     # A short step can hide a large yearly change, and compound one past any sense.
     log_yearly = (math.log(rate) if rate else -math.inf) / (years or 1)
     yearly = _percent(math.exp(min(log_yearly, 20)))
-    if change == yearly == "0.0":
+    if change == yearly == TINY:
         return f"λ = {rate:.3f}: holds about steady"
     words = f"λ = {rate:.3f}: {'grows' if rate > 1 else 'falls'} {change} % a "
     if years == 1:
@@ -100,4 +101,5 @@ def growth_in_words(rate: float, step: str | None = None) -> str:
 
 
 def _percent(rate: float) -> str:
-    return f"{abs(rate - 1) * 100:,.1f}"
+    text = f"{abs(rate - 1) * 100:,.1f}"
+    return TINY if text == "0.0" else text
