@@ -4,9 +4,6 @@ parts:
   - caption: Begin
     chapters:
       - file: notebooks/00-start-here
-      - file: book/in-the-page
-      - file: book/python
-      - file: book/setup
   - caption: The method
     chapters:
       - file: notebooks/01-life-cycles
@@ -45,6 +42,11 @@ parts:
   - caption: Any species
     chapters:
       - file: notebooks/p6-species
+  - caption: Help for students
+    chapters:
+      - file: book/in-the-page
+      - file: book/python
+      - file: book/setup
   - caption: Working with your own data
     chapters:
       - file: book/files

@@ -98,3 +98,10 @@ def test_no_line_ends_between_a_number_and_its_sign_or_a_bracket_and_its_formula
     bracketed = page.locator("p", has_text="then for survival from age 2").locator("> span").last
     expect(bracketed).to_have_css("white-space", "nowrap")
     expect(bracketed).to_have_text(re.compile(r"^\(.*\)\.$", re.S))
+
+
+def test_start_here_has_its_editor_on_a_phones_first_screen_and_leads_to_chapter_1(page):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto("notebooks/00-start-here.html")
+    expect(page.locator("[data-answer] .CodeMirror")).to_be_in_viewport(ratio=1)
+    expect(page.locator("a.right-next")).to_have_attribute("href", "01-life-cycles.html")
