@@ -14,7 +14,6 @@ cautions.py    Signs that it should not be trusted
 bootstrap.py   The arithmetic
 result.py      How an estimate shows
 guess.py       The layout that a file seems to have
-naming.py      How a message names an argument
 """
 
 from typing import Any

@@ -9,8 +9,8 @@ from popteach.census import bootstrap
 from popteach.census.bootstrap import Steps
 from popteach.census.coding import in_order, is_blank, on_lines
 from popteach.census.histories import combined
-from popteach.census.naming import option
 from popteach.census.sample import Sample
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import Array, ModelError
 
 FEW = 20  # records of one stage

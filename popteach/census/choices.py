@@ -4,14 +4,14 @@ from types import SimpleNamespace
 from typing import Any
 
 from popteach.census import coding, entries
-from popteach.census.naming import option
 from popteach.maths.support import validation as valid
+from popteach.maths.support.options import option
 from popteach.maths.support.steps import as_step
 from popteach.maths.support.validation import ModelError
 
 READINGS = {
-    "drop": "All are left out.",
-    "dead": "All are counted as dead.",
+    "drop": "Such rows are left out.",
+    "dead": "Such rows are counted as deaths.",
     "dead-unless-seen": "Any that are seen again are left out, and the rest count as dead.",
 }
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from popteach.census.naming import option
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import Array, ModelError, refuse_past
 from popteach.reading.cells import DASHES, MISSING, THOUSANDS, number
 from popteach.reading.census_records import Column, tidy

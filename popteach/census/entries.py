@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from popteach.census.coding import listed
-from popteach.census.naming import option
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import Array, ModelError
 from popteach.reading.cells import number
 

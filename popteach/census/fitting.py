@@ -11,12 +11,12 @@ from popteach.census import bootstrap, cautions
 from popteach.census.bootstrap import Steps
 from popteach.census.choices import READINGS
 from popteach.census.coding import ALIVE, DEAD, Condition
-from popteach.census.naming import option
 from popteach.census.recruits import Tally
 from popteach.census.result import Estimate
 from popteach.census.sample import Sample
 from popteach.maths import solver
 from popteach.maths.model import Model
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import Array, ModelError, as_generator
 
 BLANKS = "No number of offspring is given"

@@ -8,8 +8,8 @@ from popteach.census.coding import PERIODS, PLACES, headed, in_order, is_blank
 from popteach.census.fitting import BLANKS
 from popteach.census.histories import combined
 from popteach.census.layouts import NO, YES, joined
-from popteach.census.naming import option
 from popteach.census.result import Estimate
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import ModelError
 from popteach.reading.cells import number
 from popteach.reading.census_records import Column, all_columns, starred

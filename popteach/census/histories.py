@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from popteach.census.coding import DEAD, UNSEEN, is_blank, on_lines, times
-from popteach.census.naming import option
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import ModelError
 from popteach.reading.census_records import Column
 

@@ -5,7 +5,7 @@ import numpy as np
 from popteach.census import coding, sizes, slips
 from popteach.census.choices import Choices
 from popteach.census.coding import DIED, LIVED, PERIODS, PLACES, TAGS, UNCOUNTED, is_blank, on_lines
-from popteach.census.naming import option
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import ModelError
 from popteach.reading.census_records import Column, census_headings, read_columns, starred
 

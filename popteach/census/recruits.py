@@ -7,9 +7,9 @@ import numpy as np
 
 from popteach.census import entries
 from popteach.census.coding import DEAD, UNSEEN, Condition
-from popteach.census.naming import option
 from popteach.census.sample import Sample
 from popteach.maths.growth import growth_rate
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import Array, ModelError
 
 ACCOUNT = ("followed", "recruited", "tagged late", "missing", "left out")

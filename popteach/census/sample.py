@@ -10,9 +10,9 @@ from popteach.census.bootstrap import Steps
 from popteach.census.choices import Choices
 from popteach.census.coding import ALIVE, DEAD, MAX_STAGES, UNSEEN, Condition, on_lines
 from popteach.census.histories import Histories
-from popteach.census.naming import option
 from popteach.census.newcomers import Newcomers
 from popteach.maths.solver.structure import years_to_reach
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import ModelError
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from popteach.census.choices import Choices
 from popteach.census.coding import is_blank, on_lines, refuse_unclear_marks
-from popteach.census.naming import option
+from popteach.maths.support.options import option
 from popteach.maths.support.validation import Array, ModelError
 from popteach.reading.cells import number
 from popteach.reading.census_records import Column

@@ -5,7 +5,7 @@ import numpy as np
 from popteach.census.choices import Choices
 from popteach.census.coding import PLACES, TAGS, headed, is_blank, on_lines
 from popteach.census.histories import combined
-from popteach.census.naming import option
+from popteach.maths.support.options import option
 from popteach.reading.census_records import Column
 
 TOTALS = "(grand )?totals?:?|sum|mean|average"

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from types import ModuleType
 from typing import Any
 
-from popteach.maths.support.options import IN_TERMINAL
+from popteach.maths.support.options import NAMING, as_flag
 from popteach.maths.support.validation import ModelError
 
 COMMANDS = {
@@ -75,7 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="spell out")
     arguments = sys.argv[1:] if arguments is None else arguments
     refusal: type[Exception] = ModelError
-    before = IN_TERMINAL.set(True)
+    before = NAMING.set(as_flag)
     try:
         options = vars(parser(arguments[:1]).parse_args(arguments))
         command = _command(options.pop("command"))
@@ -98,6 +98,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
     finally:
-        IN_TERMINAL.reset(before)
+        NAMING.reset(before)
     print("popteach:", " ".join(message.split()), file=sys.stderr)
     return 1

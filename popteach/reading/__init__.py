@@ -11,7 +11,7 @@ import warnings
 from pathlib import Path
 
 from popteach.maths.model import Model
-from popteach.maths.support.options import IN_TERMINAL
+from popteach.maths.support.options import in_terminal
 from popteach.maths.support.validation import ModelError
 from popteach.reading import files, layouts, workbook
 from popteach.reading.assemble_models import assemble
@@ -77,7 +77,7 @@ def read_matrices(
     """
     found = _read(path, sheet, cells, encoding)
     models = {name: _one(found, name) for name in found}
-    if not IN_TERMINAL.get() and (pooled := summaries(models)):  # a command says this in its report
+    if not in_terminal() and (pooled := summaries(models)):  # a command says this in its report
         warnings.warn(
             f"Some matrices seem to be the mean of others, or pooled from them: {pooled}. Remove "
             "them before you average the matrices or draw from them, or their data will count "

@@ -16,8 +16,8 @@ from popteach import ModelError, estimate
 from popteach.census.coding import MAX_STAGES, in_order, is_blank, listed
 from popteach.census.guess import CENSUS, STEP, WIDE, Guess, guess
 from popteach.census.layouts import NO, YES
-from popteach.census.naming import NAMING
 from popteach.census.sizes import class_names
+from popteach.maths.support.options import NAMING
 from popteach.maths.support.steps import growth_in_words
 from popteach.reading import files, workbook
 from popteach.reading.cells import number

@@ -3,16 +3,24 @@
 import json
 import re
 import shlex
+from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
 
-IN_TERMINAL = ContextVar("IN_TERMINAL", default=False)  # the command sets this while it runs
+# The command sets this to `as_flag`, and chapter 15's page to a function that names its lists.
+NAMING: ContextVar[Callable[[str, Any], str]] = ContextVar("NAMING")
 
 
 def option(name: str, value: Any = None) -> str:
     """Such as `offspring_stage="seed"`, or in a terminal `--offspring-stage seed`."""
-    if IN_TERMINAL.get():
-        return as_flag(name, value)
+    return NAMING.get(_as_argument)(name, value)
+
+
+def in_terminal() -> bool:
+    return NAMING.get(None) is as_flag
+
+
+def _as_argument(name: str, value: Any) -> str:
     written = repr(value) if isinstance(value, bool) else json.dumps(value, ensure_ascii=False)
     return f"{name}={written * (value is not None)}"
 
