@@ -75,6 +75,7 @@ def speed(file: Path, most: int) -> None:
         "columns for each census": partial(estimate, stage="stage*", offspring="young*"),
     }
     for form, work in forms.items():
+        costs = []
         for size in (most // 100, most // 10, most):
             if "step" in form:
                 file.write_text("stage,fate,young\n")
@@ -88,12 +89,15 @@ def speed(file: Path, most: int) -> None:
                 rows = [*map(pair.format, range(size), *simulated(size // 2))]
             with file.open("a") as opened:
                 opened.writelines(rows)
-            took = seconds(work, 2)
+            took = seconds(work, 5)
             tracemalloc.start()
             work()
             peak = tracemalloc.get_traced_memory()[1] / 1e6
             tracemalloc.stop()
             print(f"{size:,} rows, {form}: {took:.2f} s, {peak:.0f} MB")
+            costs.append((took, peak))
+        slower, larger = np.divide(costs[-1], costs[-2])
+        print(f"Ten times the rows take {slower:.1f}× the time and {larger:.1f}× the memory")
 
     def refuse() -> None:
         with suppress(pt.ModelError):

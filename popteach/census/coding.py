@@ -54,7 +54,7 @@ def headed(pattern: str, names: Iterable[str]) -> list[str]:
 
 def on_lines(lines: Any) -> str:
     """The first few of some line numbers, in words."""
-    lines = np.unique(lines)
+    lines = np.flatnonzero(np.bincount(lines))
     more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
     return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"
 

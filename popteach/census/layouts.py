@@ -76,11 +76,15 @@ def _stacked(columns: dict[str, Column], choices: Choices, notes: list[str]) -> 
     used = {x for each in starred(columns).values() if len(each) > 1 for x in each}
     used -= {*choices.id, choices.by, *(test.column for test in choices.where)}
     used |= {x for each in found.values() for x in each.values()}
-    parts = {name: [x] * len(censuses) for name, x in columns.items() if name not in used}
-    parts[choices.time] = [*map(filled, censuses)]
+    parts = {choices.time: [*map(filled, censuses)]}
     for pattern, each in found.items():
         parts[pattern] = [columns[each[x]] if x in each else filled(UNCOUNTED) for x in censuses]
-    return {name: joined(name, each) for name, each in parts.items()}
+    every = np.tile(lines, len(censuses))
+    return {
+        name: Column(name, x.values, np.tile(x.codes, len(censuses)), every)
+        for name, x in columns.items()
+        if name not in used
+    } | {name: joined(name, each) for name, each in parts.items()}
 
 
 def _headings(
