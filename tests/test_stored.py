@@ -101,3 +101,16 @@ def test_a_class_folder_of_format_3_opens_whole(tmp_path):
     (roster := tmp_path / "roster").write_text("ann")
     link = assign("cactus", roster, room, site="https://example.org").link
     assert link.endswith("?link=2&class=5eed0ca7&seed=0")  # the pair was formed late
+
+
+def test_a_class_of_format_3_keeps_the_models_of_problem_set_6(tmp_path):
+    room = shutil.copytree(STORED / "class-3-species", tmp_path / "class")
+    before = json.loads((room / "class.json").read_text("utf-8"))["assignments"]["species"]
+    assert grade(room) == 0 and scores(room) == {"ann": "22", "bo": "0"}
+    assert "Illustrative owl" in (room / "species/written.html").read_text("utf-8")
+    (roster := tmp_path / "roster").write_text("late")
+    link = assign("species", roster, room, site="https://example.org").link
+    assert link.endswith(f"&models={before['models']}")
+    rates = Classroom.load(room).assignments["species"].rates
+    assert rates["ann"]["births"] == [[0, 0.6], [0, 0]] and rates["bo"]["births"][0] == [0, 2]
+    assert rates["late"] in before["rates"].values()
