@@ -324,6 +324,37 @@ def test_python_is_kept_once_and_a_copy_that_has_gone_is_not_called_saved(tab, h
     host.start()
 
 
+def test_a_copy_that_is_removed_just_after_it_was_found_whole_is_not_called_saved(tab):
+    tab.goto(WELCOME)
+    save(tab)
+    tab.evaluate("""() => {
+      const state = OfflineSaving.state;
+      let calls = 0;  // an update asks once before it begins, and once when it has ended
+      OfflineSaving.state = async () => {
+        const found = await state();
+        if (++calls === 2) await OfflineSaving.remove();
+        return found;
+      };
+      document.dispatchEvent(new Event("visibilitychange"));
+    }""")
+    expect(button(tab, "Save for offline use")).to_be_enabled(timeout=PATIENCE)
+
+
+def test_removing_the_copy_as_an_update_ends_is_the_last_word(tab):
+    tab.goto(WELCOME)
+    save(tab)
+    tab.evaluate("""() => {
+      navigator.storage.persisted = () => new Promise((resolve) => (window.goOn = resolve));
+      document.dispatchEvent(new Event("visibilitychange"));
+    }""")
+    tab.wait_for_function("Boolean(window.goOn)", timeout=PATIENCE)
+    button(tab, "Remove the copy").click()
+    expect(button(tab, "Save for offline use")).to_be_enabled(timeout=PATIENCE)
+    tab.evaluate("goOn(false)")
+    tab.wait_for_timeout(1000)
+    expect(tab.locator("#offline [role=status]")).to_contain_text("has been removed")
+
+
 def test_a_save_that_stops_says_why_and_carries_on(tab, host, site):
     tab.goto(CHAPTER)
     tab.evaluate("PythonFiles.get(PythonFiles.pathsOf(['numpy'])[0]).then(() => {})")

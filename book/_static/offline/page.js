@@ -41,10 +41,11 @@
     status.textContent = words;
   }
 
-  async function showWhole(more = "") {
+  const isLasting = () => navigator.storage?.persisted?.();
+
+  function showWhole(lasting, more = "") {
     const risk = " The browser may remove the copy if it runs short of room or if this is a private window, " +
       "so look here again before you travel.";
-    const lasting = await navigator.storage?.persisted?.();
     show("whole", `The whole course now works in this browser with no connection.${more}${lasting ? "" : risk}`);
   }
 
@@ -82,18 +83,20 @@
     if (stop) return;
     const { signal } = (stop = new AbortController());
     const isUpdate = (await OfflineSaving.state()) === "whole";
-    if (!isUpdate) show("saving", "The course is being downloaded. You can go on reading meanwhile.");
+    if (!isUpdate && !signal.aborted) show("saving", "The course is being downloaded. You can go on reading meanwhile.");
     const work = start().then(() => OfflineSaving.save(signal, (share) => bar && (bar.value = share)));
     const error = await work.then(() => null, (error) => error);
+    // The copy may be removed, here or in another tab, between any two of these steps.
+    const [lasting, state] = [await isLasting(), await OfflineSaving.state()];
+    const [saved, wanted] = [await read("saved"), await read("wanted")];
     stop = null;
     if (signal.aborted) return;
-    const state = await OfflineSaving.state();
-    if (state === "whole") {
-      const saved = await read("saved");
-      const behind = (await read("wanted")).id !== saved.id;
-      await showWhole(behind ? " A newer edition has not fully arrived, so you have the earlier one for now." : "");
+    if (!wanted && (!error || state === "whole")) show("none");
+    else if (state === "whole" && saved) {
+      const behind = wanted.id !== saved.id;
+      showWhole(lasting, behind ? " A newer edition has not fully arrived, so you have the earlier one for now." : "");
       moveTo(saved);
-    } else if (!error) show(state); // it was removed in another tab
+    } else if (!error) show(state);
     else show(state, `The copy is not complete. ${whyStopped(error)}, and press the button to carry on.`);
   }
 
@@ -136,7 +139,7 @@
     const isFirstPage = navigator.serviceWorker.controller?.scriptURL !== `${root}offline.js`;
     edition = await read("saved");
     const state = await OfflineSaving.state();
-    if (state === "whole") await showWhole();
+    if (state === "whole") showWhole(await isLasting());
     else if (top === window) show(state);
     else show("impossible", "To keep a copy, open the course in a tab of its own.");
     if (panel) {
